@@ -1,0 +1,19 @@
+// Input past these is refused before memory is taken for it. docs/formats.md lists them.
+#pragma once
+
+#define DV_MAX_SIDE_PIXELS 262144
+#define DV_MAX_LAYER_PIXELS 1000000000LL
+#define DV_MAX_LAYER_RUNS 60000000
+#define DV_MAX_LAYERS 200000
+#define DV_MAX_SHOTS 2000000
+#define DV_MAX_TRAVEL_MM 100000
+#define DV_MAX_MAP_CELLS 64000000
+#define DV_MAX_ENTRY_BYTES (1024LL * 1024 * 1024)
+#define DV_MAX_TEXT_BYTES (256LL * 1024 * 1024)
+#define DV_MAX_SETTINGS_BYTES (4LL * 1024 * 1024)
+#define DV_MAX_TRIANGLES 50000000
+#define DV_MAX_GCODE_LINES 10000000
+#define DV_MAX_COMMANDS 20000000
+#define DV_MAX_EVENTS 20000000
+#define DV_MAX_EVENT_S 1e9
+#define DV_MAX_THREADS 256

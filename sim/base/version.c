@@ -1,0 +1,5 @@
+#include "dryvat/base.h"
+
+const char *dv_version(void) {
+    return DV_VERSION;
+}

@@ -1,0 +1,164 @@
+// The fast path for what slicers write: 8-bit gray, not interlaced. libdeflate inflates, and the row filters
+// are undone in stretches, since nearly all of a layer is flat.
+#include "layer/png.h"
+
+#include <libdeflate.h>
+#include <string.h>
+
+enum { SIGNATURE_BYTES = 8, CHUNK_FRAME_BYTES = 12, HEADER_END = 33 };
+enum { FILTER_NONE, FILTER_SUB, FILTER_UP, FILTER_AVERAGE, FILTER_PAETH };
+
+// Deflate expands at most this much, so a small file cannot claim a large buffer.
+enum { MOST_EXPANSION = 1032 };
+
+static uint32_t big_endian(const uint8_t *bytes) {
+    return (uint32_t)bytes[0] << 24 | (uint32_t)bytes[1] << 16 | (uint32_t)bytes[2] << 8 | bytes[3];
+}
+
+bool dv_is_png(const uint8_t *bytes, size_t size) {
+    return size >= SIGNATURE_BYTES && memcmp(bytes, "\x89PNG\r\n\x1A\n", SIGNATURE_BYTES) == 0;
+}
+
+bool dv_png_size(const uint8_t *bytes, size_t size, int *columns, int *rows, dv_error *error) {
+    if (!dv_is_png(bytes, size)) {
+        return dv_fail(error, size == 0 ? "the file is empty" : "not a PNG image");
+    }
+    if (size < HEADER_END || big_endian(bytes + 8) != 13 || memcmp(bytes + 12, "IHDR", 4) != 0) {
+        return dv_fail(error, "the PNG header is cut off or damaged");
+    }
+    if (!dv_check_image_size(big_endian(bytes + 16), big_endian(bytes + 20), error)) {
+        return false;
+    }
+    *columns = (int)big_endian(bytes + 16);
+    *rows = (int)big_endian(bytes + 20);
+    return true;
+}
+
+// Joins the image data, and tells whether a chunk calls for the general path.
+static bool join_chunks(const uint8_t *bytes, size_t size, dv_bytes *joined, bool *plain, dv_error *error) {
+    if (!dv_reserve(joined, size, error)) {
+        return false;
+    }
+    joined->count = 0;
+    for (size_t at = SIGNATURE_BYTES; size - at >= CHUNK_FRAME_BYTES;) {
+        const size_t length = big_endian(bytes + at);
+        const uint8_t *type = bytes + at + 4;
+        if (length > size - at - CHUNK_FRAME_BYTES) {
+            break;
+        }
+        const bool critical = !(type[0] & 0x20);
+        if (critical && libdeflate_crc32(0, type, length + 4) != big_endian(type + 4 + length)) {
+            return dv_fail(error, "the PNG is damaged: the chunk at byte %zu fails its checksum", at);
+        }
+        if (memcmp(type, "IEND", 4) == 0) {
+            return true;
+        }
+        if (memcmp(type, "IDAT", 4) == 0) {
+            memcpy(joined->items + joined->count, type + 4, length);
+            joined->count += length;
+        } else if (memcmp(type, "tRNS", 4) == 0 || (critical && at != SIGNATURE_BYTES)) {
+            *plain = false;
+        }
+        at += length + CHUNK_FRAME_BYTES;
+    }
+    return dv_fail(error, "the PNG is cut off");
+}
+
+static int predict(int filter, int left, int up, int up_left) {
+    if (filter != FILTER_PAETH) {
+        return filter == FILTER_SUB ? left : filter == FILTER_UP ? up : (left + up) / 2;
+    }
+    const int to_left = abs(up - up_left);
+    const int to_up = abs(left - up_left);
+    const int to_up_left = abs(left + up - 2 * up_left);
+    return to_left <= to_up && to_left <= to_up_left ? left : to_up <= to_up_left ? up : up_left;
+}
+
+// Restores a stretch of zero residuals, in which pixels repeat their left or their upper neighbour.
+// Returns how many it restored. line[-1] and above[-1] are the pixels before the stretch.
+static size_t restore_flat(int filter, uint8_t *line, const uint8_t *above, size_t count) {
+    const uint8_t left = line[-1];
+    if (filter == FILTER_UP || (filter == FILTER_PAETH && left == above[-1])) {
+        memcpy(line, above, count);
+        return count;
+    }
+    if (filter != FILTER_SUB) {
+        count = dv_count_equal_bytes(above, count, filter == FILTER_PAETH ? above[-1] : left);
+    }
+    memset(line, left, count);
+    return count;
+}
+
+static void unfilter(int filter, uint8_t *line, const uint8_t *above, size_t columns) {
+    size_t zeros_end = 0;
+    for (size_t x = 0; x < columns;) {
+        if (x >= zeros_end && line[x] == 0) {
+            zeros_end = x + dv_count_equal_bytes(line + x, columns - x, 0);
+        }
+        const size_t restored = x < zeros_end ? restore_flat(filter, line + x, above + x, zeros_end - x) : 0;
+        if (restored == 0) {
+            uint8_t *pixel = line + x;
+            *pixel = (uint8_t)(*pixel + predict(filter, pixel[-1], above[x], (above + x)[-1]));
+        }
+        x += restored ? restored : 1;
+    }
+}
+
+static bool decode_plain(dv_png_decoder *decoder, dv_mask *mask, dv_error *error) {
+    const size_t stride = (size_t)mask->columns + 1;
+    const size_t size = stride * (size_t)mask->rows;
+    const dv_bytes *joined = &decoder->joined;
+    if (joined->count < 6 || size / MOST_EXPANSION > joined->count) {
+        return dv_fail(error, "the PNG holds too little data for %d x %d pixels", mask->columns, mask->rows);
+    }
+    if (!decoder->inflater && !(decoder->inflater = libdeflate_alloc_decompressor())) {
+        return dv_fail(error, "out of memory");
+    }
+    if (!dv_resize(&decoder->pixels, stride + size, error)) {
+        return false;
+    }
+    // The chunks' checksums cover the stream, so the zlib wrapper and its slower one are passed over.
+    uint8_t *line = decoder->pixels.items + stride;
+    if (libdeflate_deflate_decompress(decoder->inflater, joined->items + 2, joined->count - 2, line, size,
+                                      NULL) != LIBDEFLATE_SUCCESS) {
+        return dv_fail(error, "the PNG is damaged: its data does not inflate to %d x %d pixels",
+                       mask->columns, mask->rows);
+    }
+    memset(decoder->pixels.items, 0, stride); // the dark row above the first
+    for (int row = 0; row < mask->rows; row++, line += stride) {
+        const int filter = line[0];
+        line[0] = 0; // the dark pixel left of the first
+        if (filter > FILTER_PAETH) {
+            return dv_fail(error, "the PNG is damaged: row %d has the unknown filter %d", row + 1, filter);
+        }
+        if (filter != FILTER_NONE) {
+            unfilter(filter, line + 1, line + 1 - stride, stride - 1);
+        }
+        if (!dv_mask_put_row(mask, line + 1, error)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+bool dv_png_decode(dv_png_decoder *decoder, const uint8_t *bytes, size_t size, dv_mask *mask,
+                   dv_error *error) {
+    int columns = 0;
+    int rows = 0;
+    if (!dv_png_size(bytes, size, &columns, &rows, error)) {
+        return false;
+    }
+    bool plain = memcmp(bytes + 24, "\x08\0\0\0\0", 5) == 0;
+    if (!join_chunks(bytes, size, &decoder->joined, &plain, error)) {
+        return false;
+    }
+    return plain ? dv_mask_begin(mask, columns, rows, error) && decode_plain(decoder, mask, error)
+                 : dv_png_decode_general(decoder, bytes, size, mask, error);
+}
+
+void dv_png_decoder_free(dv_png_decoder *decoder) {
+    libdeflate_free_decompressor(decoder->inflater);
+    free(decoder->joined.items);
+    free(decoder->pixels.items);
+    *decoder = (dv_png_decoder){0};
+}
