@@ -1,0 +1,7 @@
+// Covering a layer that is larger than the projector's image.
+#pragma once
+
+#include "plan/plan.h"
+
+// The commands that expose one shot of a layer, by any strategy but the static one.
+bool dv_emit_scan(dv_plan *plan, const dv_recipe *recipe, const dv_shot *shot, dv_error *error);
