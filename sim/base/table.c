@@ -30,7 +30,7 @@ void dv_csv_write_text(const char *text, FILE *stream) {
     double number = 0;
     dv_error ignored;
     const bool like_formula = *text && strchr("=+-@\t\r", *text) && !dv_parse_number(text, &number, &ignored);
-    const char *quote = like_formula || strpbrk(text, ",;\"\r\n") ? "\"" : "";
+    const char *quote = like_formula || strpbrk(text, ",;|#\t\"\r\n") ? "\"" : "";
     fprintf(stream, "%s%s", quote, like_formula ? "'" : "");
     for (const char *at = text; *at; at++) {
         fputs(*at == '"' ? "\"" : "", stream);

@@ -42,6 +42,7 @@ static const dv_column LAYERS[] = {
 static const dv_column FINDINGS[] = {
     TEXT(kind), CHOICE(severity, SEVERITIES), WHOLE(first_layer), WHOLE(last_layer), NUMBER(x_mm, "mm"),
     NUMBER(y_mm, "mm"), NUMBER(value, ""), NUMBER(limit, ""), TEXT(unit), WHOLE(count), TEXT(message), TEXT(fix),
+    WHOLE(softened),
 };
 #undef ROW
 

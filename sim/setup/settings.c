@@ -161,7 +161,9 @@ void dv_finding_rests_on(dv_finding *finding, const dv_settings *settings, const
     }
     if (any) {
         dv_finding_say(finding, ".");
-        finding->severity =
-            finding->severity == DV_ERROR && miss_factor <= 2 ? DV_WARNING : finding->severity;
+    }
+    if (any && finding->severity == DV_ERROR && miss_factor <= 2) {
+        finding->severity = DV_WARNING;
+        finding->softened = 1;
     }
 }

@@ -6,6 +6,7 @@ typedef enum dv_severity { DV_NOTE, DV_WARNING, DV_ERROR } dv_severity;
 typedef struct dv_finding {
     char kind[24];
     dv_severity severity;
+    int softened;                // 1 for an error that became a warning, as it rests on assumed values
     int first_layer, last_layer; // from 1
     int count;                   // of like features; the place and the value are the worst one's
     double x_mm, y_mm;           // NAN where it has no place
