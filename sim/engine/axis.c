@@ -29,6 +29,14 @@ double dv_axis_position_mm(const dv_machine *machine, dv_actor axis) {
     return dv_event_position_mm(&machine->moves[axis], machine->now_s);
 }
 
+double dv_axis_cruise_left_mm(const dv_machine *machine, dv_actor axis, double slack_mm) {
+    const dv_event *move = &machine->moves[axis];
+    const dv_move profile = profile_of(move);
+    const double ramp_mm = profile.peak_speed_mm_s * profile.ramp_s / 2;
+    const double travel_mm = dv_move_travel_mm(&profile, machine->now_s - move->start_s);
+    return travel_mm + slack_mm < ramp_mm ? 0 : fmax(profile.distance_mm - ramp_mm - travel_mm, 0);
+}
+
 static bool begin(dv_machine *machine, dv_event move, dv_error *error) {
     move.start_s = machine->now_s;
     machine->moves[move.actor] = move;

@@ -88,7 +88,8 @@ static bool project(dv_machine *machine, controller *control, const dv_command *
         projector->light = command->value;
     } else if (command->op == DV_OP_MENISCUS) {
         projector->on_meniscus = command->value != 0;
-    } else if (!begin_layer(machine, control, command->image, error)) {
+    } else if (!(command->op == DV_OP_LAYER ? begin_layer(machine, control, command->image, error)
+                                            : dv_galvo_turn(machine, command, error))) {
         return false;
     }
     return dv_projector_begin_exposure(machine, error);
@@ -113,6 +114,21 @@ static bool drive(dv_machine *machine, controller *control, const dv_command *co
     return true;
 }
 
+// Is tried again at the end of each train of frames.
+static bool scroll(dv_machine *machine, controller *control, const dv_command *command, dv_error *error) {
+    if (!control->begun && !dv_scroll_begin(machine, command, error)) {
+        return false;
+    }
+    double until_s = 0;
+    while (until_s <= machine->now_s) {
+        if (!dv_scroll_on(machine, command, &until_s, error)) {
+            return false;
+        }
+    }
+    control->begun = control->blocked = !isnan(until_s);
+    return sleep_until(machine, control, until_s, error);
+}
+
 static bool execute(dv_machine *machine, controller *control, const dv_command *command, dv_error *error) {
     double time_s = 0;
     switch (command->op) {
@@ -121,6 +137,12 @@ static bool execute(dv_machine *machine, controller *control, const dv_command *
     case DV_OP_LIGHT:
     case DV_OP_MENISCUS:
         return project(machine, control, command, error);
+    case DV_OP_TRACK:
+    case DV_OP_FLYBACK:
+        control->blocked = machine->busy[DV_ACTOR_GALVO];
+        return control->blocked || project(machine, control, command, error);
+    case DV_OP_SCROLL:
+        return scroll(machine, control, command, error);
     case DV_OP_WAIT:
         return dwell(machine, control, command->value, error);
     case DV_OP_DARK:
@@ -142,7 +164,7 @@ static bool execute(dv_machine *machine, controller *control, const dv_command *
             machine->busy[DV_ACTOR_X] || machine->busy[DV_ACTOR_Y] || machine->busy[DV_ACTOR_Z];
         return true;
     default:
-        return dv_fail(error, "this printer has no galvo");
+        return dv_fail(error, "the command is not known");
     }
 }
 
@@ -190,6 +212,7 @@ bool dv_engine_run(const dv_program *program, const dv_settings *settings, const
     free(machine.queue.heap.items);
     if (done) {
         dv_projector_end_exposure(&machine);
+        dv_galvo_end_tracking(&machine);
         end_layer(&machine);
     }
     return done && (timeline->layers.count > 0 || dv_fail(error, "the program has no layer"));

@@ -24,3 +24,6 @@ void dv_timeline_free(dv_timeline *timeline);
 // Where a move has got to, and how fast it is going.
 double dv_event_position_mm(const dv_event *move, double time_s);
 double dv_event_speed_mm_s(const dv_event *move, double time_s);
+
+// Where a turn of the mirror has got to.
+double dv_event_angle_deg(const dv_event *turn, double time_s);

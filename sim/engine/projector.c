@@ -1,7 +1,18 @@
 // The projector: it records where each image really stood while it was lit.
 #include "engine/machine.h"
+#include "plan/beam.h"
 
 #include <math.h>
+
+// Where the stages and the mirror put the image's centre. Returns the beam's tilt.
+static double locate_image(const dv_machine *machine, double centre_mm[DV_AXIS_COUNT]) {
+    for (dv_actor axis = 0; axis < (dv_actor)DV_AXIS_COUNT; axis++) {
+        centre_mm[axis] = dv_axis_position_mm(machine, axis);
+    }
+    const double tilt_deg = 2 * dv_galvo_angle_deg(machine);
+    centre_mm[DV_ACTOR_X] += dv_tilt_shift_mm(machine->settings->galvo_distance_mm, tilt_deg);
+    return tilt_deg;
+}
 
 bool dv_projector_begin_exposure(dv_machine *machine, dv_error *error) {
     dv_projector *projector = &machine->projector;
@@ -9,9 +20,7 @@ bool dv_projector_begin_exposure(dv_machine *machine, dv_error *error) {
     if (projector->image < 0 || projector->light <= 0 || !dv_machine_layer(machine)) {
         return true;
     }
-    for (dv_actor axis = 0; axis < (dv_actor)DV_AXIS_COUNT; axis++) {
-        projector->start_mm[axis] = dv_axis_position_mm(machine, axis);
-    }
+    projector->start_tilt_deg = locate_image(machine, projector->start_mm);
     projector->event = (int)timeline->events.count;
     const dv_exposure exposure = {.layer = (int)timeline->layers.count,
                                   .image = projector->image,
@@ -30,17 +39,24 @@ bool dv_projector_begin_exposure(dv_machine *machine, dv_error *error) {
     return dv_push(&timeline->exposures, error, exposure);
 }
 
+// The frames of a train share the way that the image has come.
 static void place_image(const dv_machine *machine, dv_exposure *exposure) {
-    const double *start_mm = machine->projector.start_mm;
-    const double x_mm = dv_axis_position_mm(machine, DV_ACTOR_X);
-    const double y_mm = dv_axis_position_mm(machine, DV_ACTOR_Y);
+    const dv_projector *projector = &machine->projector;
+    const double *start_mm = projector->start_mm;
+    double end_mm[DV_AXIS_COUNT];
+    const double tilt_deg = locate_image(machine, end_mm);
     const dv_window *window = &exposure->window;
-    exposure->offset_x_um = 1000 * ((start_mm[DV_ACTOR_X] + x_mm) / 2 -
-                                    dv_grid_x_mm(machine->grid, window->column + window->columns / 2.0));
-    exposure->offset_y_um = 1000 * ((start_mm[DV_ACTOR_Y] + y_mm) / 2 -
-                                    dv_grid_y_mm(machine->grid, window->row + window->rows / 2.0));
-    exposure->drift_x_um = 1000 * (x_mm - start_mm[DV_ACTOR_X]);
-    exposure->drift_y_um = 1000 * (y_mm - start_mm[DV_ACTOR_Y]);
+    exposure->drift_x_um = 1000 * (end_mm[DV_ACTOR_X] - start_mm[DV_ACTOR_X]) / exposure->frames;
+    exposure->drift_y_um = 1000 * (end_mm[DV_ACTOR_Y] - start_mm[DV_ACTOR_Y]) / exposure->frames;
+    exposure->offset_x_um =
+        1000 * (start_mm[DV_ACTOR_X] - dv_grid_x_mm(machine->grid, window->column + window->columns / 2.0)) +
+        exposure->drift_x_um / 2;
+    exposure->offset_y_um =
+        1000 * (start_mm[DV_ACTOR_Y] - dv_grid_y_mm(machine->grid, window->row + window->rows / 2.0)) +
+        exposure->drift_y_um / 2;
+    exposure->tilt_deg = fmax(fabs(projector->start_tilt_deg), fabs(tilt_deg));
+    exposure->focus_error_um =
+        dv_tilt_focus_error_um(dv_settings_beam(machine->settings), exposure->tilt_deg);
 }
 
 void dv_projector_end_exposure(dv_machine *machine) {
@@ -52,7 +68,8 @@ void dv_projector_end_exposure(dv_machine *machine) {
     machine->busy[DV_ACTOR_PROJECTOR] = false;
     dv_event *event = &timeline->events.items[projector->event];
     dv_exposure *exposure = &timeline->exposures.items[event->exposure];
-    event->duration_s = exposure->duration_s = exposure->period_s = machine->now_s - event->start_s;
+    event->duration_s = machine->now_s - event->start_s;
+    exposure->duration_s = exposure->period_s = event->duration_s / exposure->frames;
     exposure->z_mm = dv_axis_position_mm(machine, DV_ACTOR_Z);
     if (event->duration_s == 0 && (size_t)projector->event + 1 == timeline->events.count) {
         timeline->events.count--;

@@ -33,6 +33,10 @@ static double share_done(const dv_event *event, double time_s) {
                : 1;
 }
 
+double dv_event_angle_deg(const dv_event *turn, double time_s) {
+    return turn->from + (turn->to - turn->from) * share_done(turn, time_s);
+}
+
 static int layer_at(const dv_timeline *timeline, double time_s) {
     size_t low = 1;
     for (size_t high = timeline->layers.count; low < high;) {
@@ -61,7 +65,7 @@ dv_machine_state dv_timeline_state(const dv_timeline *timeline, double time_s) {
         state.sweep = vat->kind == DV_EVENT_SWEEP ? vat_share : 0;
     }
     const dv_event *galvo = latest(timeline, DV_ACTOR_GALVO, time_s);
-    state.galvo_deg = galvo ? galvo->from + (galvo->to - galvo->from) * share_done(galvo, time_s) : 0;
+    state.galvo_deg = galvo ? dv_event_angle_deg(galvo, time_s) : 0;
     const dv_event *light = latest(timeline, DV_ACTOR_PROJECTOR, time_s);
     if (light && share_done(light, time_s) < 1) {
         state.light = light->to;

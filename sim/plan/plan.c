@@ -1,5 +1,6 @@
 #include "plan/plan.h"
 
+#include "plan/scan.h"
 #include "plan/smoothing.h"
 #include "plan/z_modes.h"
 
@@ -67,6 +68,7 @@ void dv_plan_free(dv_plan *plan) {
     dv_optics_free(&plan->optics);
     dv_stack_release(plan->stack);
     dv_remarks_free(&plan->remarks);
+    dv_scan_free(plan->scan);
     dv_smoothing_free(plan->smoothing);
     free(plan->recipes.items);
     free(plan->shots.items);

@@ -30,6 +30,7 @@ typedef struct dv_plan {
     bool replays; // the program is the job's own G-code
     dv_remarks remarks;
     double stage_mm[2];             // where the program so far leaves X and Y
+    struct dv_scan *scan;           // NULL unless the image is moved over the layers
     struct dv_smoothing *smoothing; // NULL unless faces are smoothed
 } dv_plan;
 
