@@ -40,6 +40,7 @@ void dv_job_close(dv_job *job) {
     dv_archive_close(job->archive);
     dv_setup_free(job->stored);
     dv_remarks_free(&job->notes);
+    dv_remarks_free(&job->program_remarks);
     dv_stack_release(job->stack);
     dv_memo_free(job->cured);
     pthread_mutex_destroy(&job->lock);

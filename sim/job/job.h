@@ -78,9 +78,10 @@ struct dv_job {
     DV_ARRAY(int) png_entries;     // of dv_job_use_pngs
     DV_ARRAY(dv_job_layer) layers; // if there are none, each image is a layer
     DV_ARRAY(dv_shot) shots;
-    bool peels_last_layer;    // the file gives each layer the lift that follows it, the last one too
-    dv_program program;       // of a job that holds G-code; its layers are then for planning anew
-    const char *program_name; // the file that the commands' lines are of
+    bool peels_last_layer;      // the file gives each layer the lift that follows it, the last one too
+    dv_program program;         // of a job that holds G-code; its layers are then for planning anew
+    const char *program_name;   // the file that the commands' lines are of
+    dv_remarks program_remarks; // of the planner that made the program; they hold while it is replayed
     dv_setup *stored;
     double stored_time_s, stored_volume_ml;
     dv_remarks notes;

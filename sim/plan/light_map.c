@@ -1,6 +1,5 @@
 #include "plan/light_map.h"
 
-#include "base/file.h"
 #include "base/limits.h"
 #include "base/sheet.h"
 #include "layer/png.h"
@@ -47,10 +46,17 @@ static bool read_csv(dv_light_map *map, const char *path, const dv_bytes *bytes,
     return done;
 }
 
-static bool read_map(dv_light_map *map, const char *path, dv_error *error) {
+// Where the paths of one key lead.
+typedef struct source {
+    const dv_settings *settings;
+    dv_key_id key;
+    dv_archive *job_files;
+} source;
+
+static bool read_map(dv_light_map *map, source from, const char *path, dv_error *error) {
     dv_bytes bytes = {0};
     const bool done =
-        (dv_file_read(path, DV_MAX_TEXT_BYTES, &bytes, error) || dv_fail_in(error, "%s", path)) &&
+        dv_setting_file_read(from.settings, from.key, path, from.job_files, &bytes, error) &&
         (dv_is_png(bytes.items, bytes.count) ? read_png(map, &bytes, error) || dv_fail_in(error, "%s", path)
                                              : read_csv(map, path, &bytes, error));
     free(bytes.items);
@@ -68,7 +74,8 @@ static int compare_powers(const void *a, const void *b) {
 }
 
 // Each cell is linear in the power, between the two maps around it or the two nearest.
-static bool interpolate(dv_light_map *map, measured *maps, size_t count, double power_w, dv_error *error) {
+static bool interpolate(dv_light_map *map, source from, measured *maps, size_t count, double power_w,
+                        dv_error *error) {
     qsort(maps, count, sizeof *maps, compare_powers);
     while (count > 2 && maps[1].power_w < power_w) {
         maps++;
@@ -77,7 +84,7 @@ static bool interpolate(dv_light_map *map, measured *maps, size_t count, double 
     dv_light_map high = {0};
     const bool done =
         (maps[0].power_w < maps[1].power_w || dv_fail(error, "two maps are for %g W", maps[0].power_w)) &&
-        read_map(map, maps[0].path, error) && read_map(&high, maps[1].path, error) &&
+        read_map(map, from, maps[0].path, error) && read_map(&high, from, maps[1].path, error) &&
         ((map->columns == high.columns && map->rows == high.rows) ||
          dv_fail(error, "%s has %d x %d cells, and %s has %d x %d", maps[0].path, map->columns, map->rows,
                  maps[1].path, high.columns, high.rows));
@@ -90,7 +97,8 @@ static bool interpolate(dv_light_map *map, measured *maps, size_t count, double 
     return done;
 }
 
-static bool read_maps(dv_light_map *map, const dv_settings *settings, dv_error *error) {
+static bool read_maps(dv_light_map *map, source from, dv_error *error) {
+    const dv_settings *settings = from.settings;
     DV_ARRAY(measured) maps = {0};
     char *list = dv_string_copy(settings->projector_light_maps, error);
     char *rest = list;
@@ -102,7 +110,7 @@ static bool read_maps(dv_light_map *map, const dv_settings *settings, dv_error *
     }
     done = done && (maps.count > 1 || dv_fail(error, "it needs maps at two powers or more")) &&
            (!isnan(settings->projector_led_power_w) || dv_fail(error, "it needs projector.led_power_w")) &&
-           interpolate(map, maps.items, maps.count, settings->projector_led_power_w, error);
+           interpolate(map, from, maps.items, maps.count, settings->projector_led_power_w, error);
     free(maps.items);
     free(list);
     return done;
@@ -119,15 +127,17 @@ static bool normalize(dv_light_map *map, dv_error *error) {
     return sum > 0 || dv_fail(error, "the map is dark throughout");
 }
 
-bool dv_light_map_load(dv_light_map *map, const dv_settings *settings, dv_error *error) {
+bool dv_light_map_load(dv_light_map *map, const dv_settings *settings, dv_archive *job_files,
+                       dv_error *error) {
     const dv_assignment *one = &settings->of[DV_KEY(projector, light_map)];
     const dv_assignment *several = &settings->of[DV_KEY(projector, light_maps)];
     if (*several->value && (!*one->value || several->rank > one->rank)) {
-        return (read_maps(map, settings, error) && normalize(map, error)) ||
+        return (read_maps(map, (source){settings, several->key, job_files}, error) &&
+                normalize(map, error)) ||
                dv_fail_in(error, "projector.light_maps");
     }
     return !*one->value ||
-           (read_map(map, one->value, error) &&
+           (read_map(map, (source){settings, one->key, job_files}, one->value, error) &&
             (normalize(map, error) || dv_fail_in(error, "%s", one->value))) ||
            dv_fail_in(error, "projector.light_map");
 }

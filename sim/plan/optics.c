@@ -34,13 +34,20 @@ static bool read_readings(const dv_sheet *sheet, double readings[256], dv_error 
 }
 
 // The reading at gray 0 is room light or leakage, and is taken off all.
-static bool respond_by_table(dv_optics *optics, const char *path, dv_error *error) {
+static bool respond_by_table(dv_optics *optics, const dv_settings *settings, dv_archive *job_files,
+                             dv_error *error) {
+    const char *path = settings->projector_gray_table;
     double readings[256];
     for (int gray = 0; gray < 256; gray++) {
         readings[gray] = NAN;
     }
-    dv_sheet sheet;
-    const bool read = dv_sheet_read(&sheet, path, error) && read_readings(&sheet, readings, error);
+    dv_sheet sheet = {0};
+    dv_bytes bytes = {0};
+    const bool read =
+        dv_setting_file_read(settings, DV_KEY(projector, gray_table), path, job_files, &bytes, error) &&
+        dv_sheet_parse(&sheet, path, bytes.items, bytes.count, error) &&
+        read_readings(&sheet, readings, error);
+    free(bytes.items);
     dv_sheet_free(&sheet);
     const double dark = readings[0] = isnan(readings[0]) ? 0 : readings[0];
     if (!read || !(readings[255] > dark ||
@@ -57,7 +64,7 @@ static bool respond_by_table(dv_optics *optics, const char *path, dv_error *erro
     return true;
 }
 
-static bool make_response(dv_optics *optics, dv_settings *settings, dv_error *error) {
+static bool make_response(dv_optics *optics, dv_settings *settings, dv_archive *job_files, dv_error *error) {
     const dv_assignment *of = settings->of;
     const dv_rank law_rank = of[DV_KEY(projector, led_slope_per_w_mw_cm2)].rank;
     const dv_rank gamma_rank = of[DV_KEY(projector, gamma)].rank;
@@ -80,7 +87,7 @@ static bool make_response(dv_optics *optics, dv_settings *settings, dv_error *er
     }
     const bool law_assumed =
         of[DV_KEY(projector, led_slope_per_w_mw_cm2)].assumed || of[DV_KEY(projector, led_power_w)].assumed;
-    return (!by_table || respond_by_table(optics, settings->projector_gray_table, error)) &&
+    return (!by_table || respond_by_table(optics, settings, job_files, error)) &&
            (!(by_law || by_table) ||
             dv_settings_derive(settings, DV_KEY(projector, gamma), 1,
                                by_table ? "unused: the gray table applies" : "unused: the LED law applies",
@@ -163,7 +170,13 @@ static bool derive_cure(dv_settings *settings, dv_error *error) {
 }
 
 bool dv_optics_make(dv_optics *optics, dv_settings *settings, dv_error *error) {
-    return make_response(optics, settings, error) && dv_light_map_load(&optics->map, settings, error) &&
+    return dv_optics_make_for_job(optics, settings, NULL, error);
+}
+
+bool dv_optics_make_for_job(dv_optics *optics, dv_settings *settings, dv_archive *job_files,
+                            dv_error *error) {
+    return make_response(optics, settings, job_files, error) &&
+           dv_light_map_load(&optics->map, settings, job_files, error) &&
            level(optics, settings->process_leveling, error) && derive_cure(settings, error) &&
            (!isnan(settings->projector_blur_sigma_um) ||
             dv_settings_derive(settings, DV_KEY(projector, blur_sigma_um),

@@ -15,6 +15,9 @@ typedef struct dv_optics {
 
 // Also derives what the settings leave open: irradiance from the LED law, blur, Ec and an "auto" exposure.
 bool dv_optics_make(dv_optics *optics, dv_settings *settings, dv_error *error);
+
+// The same, where the settings may name files inside a job.
+bool dv_optics_make_for_job(dv_optics *optics, dv_settings *settings, dv_archive *job_files, dv_error *error);
 void dv_optics_free(dv_optics *optics);
 
 // The lowest gray that gives at least this share of full light, or 255.

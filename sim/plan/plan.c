@@ -4,7 +4,13 @@
 #include "plan/smoothing.h"
 #include "plan/z_modes.h"
 
-static bool user_changed_process(const dv_settings *settings) {
+static bool user_changed_process(const dv_job *job, const dv_settings *settings) {
+    const dv_key_id delay_rule = DV_KEY(printer, delay_includes_motion);
+    const dv_assignment *written_for = dv_setup_find(job->stored, delay_rule, DV_RANK_JOB);
+    if (written_for && dv_is_set_by_user(settings, delay_rule) &&
+        written_for->number != settings->of[delay_rule].number) {
+        return true;
+    }
     for (dv_key_id key = 0; key < DV_KEY_COUNT; key++) {
         if (dv_key_is_in(key, "process") && dv_is_set_by_user(settings, key)) {
             return true;
@@ -32,6 +38,7 @@ static bool replay(dv_plan *plan, dv_error *error) {
 static bool take_notes(dv_plan *plan, bool resampled, dv_error *error) {
     const int layers = plan->info.layers;
     return dv_remarks_append(&plan->remarks, &plan->job->notes, error) &&
+           (!plan->replays || dv_remarks_append(&plan->remarks, &plan->job->program_remarks, error)) &&
            dv_optics_report(&plan->optics, plan->settings, &plan->remarks, error) &&
            (!resampled ||
             dv_remarks_note(&plan->remarks, "resampled", layers, error,
@@ -40,7 +47,7 @@ static bool take_notes(dv_plan *plan, bool resampled, dv_error *error) {
            (plan->replays || plan->job->program.count == 0 ||
             dv_remarks_note(&plan->remarks, "replanned", layers, error,
                             "The job was planned anew from its masks, since its G-code is for another "
-                            "process or pixel size."));
+                            "process or pixel size. Its opening and closing moves are left out."));
 }
 
 bool dv_plan_make(dv_plan *plan, dv_job *job, const dv_setup *setup, const dv_workers *workers,
@@ -49,12 +56,12 @@ bool dv_plan_make(dv_plan *plan, dv_job *job, const dv_setup *setup, const dv_wo
     dv_raster raster;
     bool resampled = false;
     if (!plan->settings || !dv_job_describe(job, plan->settings, &plan->info, error) ||
-        !dv_optics_make(&plan->optics, plan->settings, error) ||
+        !dv_optics_make_for_job(&plan->optics, plan->settings, job->archive, error) ||
         !dv_job_raster(job, plan->settings, &raster, &resampled, error) ||
         !(plan->stack = dv_job_stack(job, plan->settings, workers, error))) {
         return false;
     }
-    plan->replays = job->program.count > 0 && !user_changed_process(plan->settings) &&
+    plan->replays = job->program.count > 0 && !user_changed_process(job, plan->settings) &&
                     !(resampled && plan->settings->process_strategy != DV_STATIC);
     return (take_notes(plan, resampled, error) && dv_plan_recipes(plan, error) &&
             (plan->replays ? replay(plan, error)
