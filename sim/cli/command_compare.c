@@ -31,7 +31,7 @@ static numbers numbers_of(const dv_compared *run) {
          {"frames", "Frames", figure_of(run, "scan.frames"), ""},
          {"refresh_hz", "Frame rate needed", figure_of(run, "scan.refresh_hz"), "Hz"},
          {"image_area_s", "One more image area", figure_of(run, "scan.image_area_s"), "s"},
-         {"curing_rate_mm3_s", "Curing rate, peak", figure_of(run, "scan.curing_rate_mm3_s"), "mm3/s"},
+         {"curing_rate_mm3_s", "Curing rate, steady", figure_of(run, "scan.curing_rate_mm3_s"), "mm3/s"},
          {"mean_rate_mm3_s", "Curing rate, mean", 1000 * summary->designed_ml / summary->time.total_s,
           "mm3/s"},
          {"cured_ml", "Resin cured", summary->cured_ml, "ml"}}};

@@ -53,6 +53,10 @@ static bool report(dv_result *result, const dv_excess *excess, dv_error *error) 
                    worst.overlap_um > 0 ? "overlap" : "miss each other", finding.value,
                    worst.overlap_um > 0 ? "doubles the dose there and shifts what crosses the seam"
                                         : "leaves a dark line through the part");
+    if (size_error(settings) != 0 && settings->process_strategy != DV_STEP_REPEAT) {
+        dv_finding_say(&finding, " Along the scan, overlapping frames smear each edge over %.3g um.",
+                       fabs(size_error(settings)) * later->window.columns * settings->projector_pixel_um);
+    }
     dv_finding_rests_on(&finding, settings, (dv_key_id[]){DV_KEY(projector, true_pixel_um)}, 1, 1);
     if (size_error(settings) != 0) {
         dv_finding_advise(&finding, "Plan with the real pixel size: set projector.pixel_um to %g.",
