@@ -68,12 +68,12 @@ static void write_header(const dv_plan *plan, const dv_timeline *timeline, FILE 
                   {"layerHeight", plan->settings->process_layer_mm},
                   {"resolutionX", grid->columns},
                   {"resolutionY", grid->rows},
-                  {"machineX", grid->columns * grid->pixel_x_mm},
-                  {"machineY", grid->rows * grid->pixel_y_mm},
+                  {"machineX", dv_tidy(grid->columns * grid->pixel_x_mm)},
+                  {"machineY", dv_tidy(grid->rows * grid->pixel_y_mm)},
                   {"totalLayer", (double)timeline->layers.count}};
     fprintf(stream, ";fileName:%s\n;machineType:dryvat\n", plan->info.name);
     for (size_t i = 0; i < DV_COUNT(values); i++) {
-        fprintf(stream, ";%s:%s\n", values[i].name, dv_format_number(dv_tidy(values[i].value)).text);
+        fprintf(stream, ";%s:%s\n", values[i].name, dv_format_number(values[i].value).text);
     }
 }
 
