@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-enum { SAMPLES_A_PIXEL = 6, SAMPLES_A_LEVEL = 8, HALVINGS = 14 };
+enum { SAMPLES_A_PIXEL = 6, SAMPLES_A_LEVEL = 8, HALVINGS = 14, MOST_SAMPLES = 20000000 };
 
 // Off a level's upper face, into the next.
 static const double JUST_ABOVE_MM = 1e-7;
@@ -47,18 +47,22 @@ static int compare_distances(const void *a, const void *b) {
     return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
 }
 
-// Over the layers and a margin, however long the line is.
+// Over the part, however long the line is.
 static bool choose_samples(const caliper *gauge, double length_mm, distances *along_mm, dv_error *error) {
     const dv_lighting *lighting = &gauge->part->result->lighting;
     const dv_grid *grid = &lighting->stack->grid;
-    const int margin = 256;
-    bool done = dv_push(along_mm, error, 0) && dv_push(along_mm, error, length_mm) &&
-                add_passings(along_mm, length_mm, gauge->from.x_mm, gauge->direction.x_mm,
-                             dv_grid_x_mm(grid, -margin), grid->pixel_x_mm / SAMPLES_A_PIXEL,
-                             (grid->columns + 2 * margin) * SAMPLES_A_PIXEL, error) &&
-                add_passings(along_mm, length_mm, gauge->from.y_mm, gauge->direction.y_mm,
-                             dv_grid_y_mm(grid, grid->rows + margin), grid->pixel_y_mm / SAMPLES_A_PIXEL,
-                             (grid->rows + 2 * margin) * SAMPLES_A_PIXEL, error);
+    const dv_region extent = dv_result_extent(gauge->part->result);
+    const double step_x_mm = grid->pixel_x_mm / SAMPLES_A_PIXEL;
+    const double step_y_mm = grid->pixel_y_mm / SAMPLES_A_PIXEL;
+    // Whole pixels before the light, so that samples fall on the pixels' centres.
+    const double left_mm = dv_grid_x_mm(grid, floor(dv_grid_column(grid, extent.least.x_mm)) - 1);
+    const double bottom_mm = dv_grid_y_mm(grid, ceil(dv_grid_row(grid, extent.least.y_mm)) + 1);
+    bool done =
+        dv_push(along_mm, error, 0) && dv_push(along_mm, error, length_mm) &&
+        add_passings(along_mm, length_mm, gauge->from.x_mm, gauge->direction.x_mm, left_mm, step_x_mm,
+                     (int)fmin((extent.most.x_mm - left_mm) / step_x_mm + 3, MOST_SAMPLES), error) &&
+        add_passings(along_mm, length_mm, gauge->from.y_mm, gauge->direction.y_mm, bottom_mm, step_y_mm,
+                     (int)fmin((extent.most.y_mm - bottom_mm) / step_y_mm + 3, MOST_SAMPLES), error);
     for (size_t i = 0; done && i < lighting->levels.count; i++) {
         const dv_level *level = &lighting->levels.items[i];
         done = add_passings(along_mm, length_mm, gauge->from.z_mm, gauge->direction.z_mm, level->z_mm,

@@ -1,6 +1,8 @@
 // Layers and sections of the predicted part.
 #include "part/part.h"
 
+#include "part/descent.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -37,105 +39,131 @@ dv_window dv_result_bounds(const dv_result *result) {
     return bounds;
 }
 
-static double row_z_mm(const dv_plane *plane, int row) {
-    return plane->origin.z_mm + row * plane->row_step.z_mm;
+bool dv_result_is_starved(const dv_result *result) {
+    bool starved = false;
+    for (size_t i = 0; i < result->timeline.layers.count; i++) {
+        starved = starved || result->timeline.layers.items[i].starved_area_mm2 > 0;
+    }
+    return starved;
+}
+
+static void widen(dv_region *region, const dv_grid *grid, double column, double row) {
+    region->least.x_mm = fmin(region->least.x_mm, dv_grid_x_mm(grid, column));
+    region->least.y_mm = fmin(region->least.y_mm, dv_grid_y_mm(grid, row));
+    region->most.x_mm = fmax(region->most.x_mm, dv_grid_x_mm(grid, column));
+    region->most.y_mm = fmax(region->most.y_mm, dv_grid_y_mm(grid, row));
+}
+
+dv_region dv_result_extent(const dv_result *result) {
+    const dv_lighting *lighting = &result->lighting;
+    const dv_grid *grid = &result->stack->grid;
+    const dv_window lit = dv_result_bounds(result);
+    const dv_window designed = lit.columns > 0 ? lit : (dv_window){0, 0, grid->columns, grid->rows};
+    const size_t levels = lighting->levels.count;
+    dv_region region = {{INFINITY, INFINITY, 0},
+                        {-INFINITY, -INFINITY, levels > 0 ? lighting->levels.items[levels - 1].z_mm : 0}};
+    widen(&region, grid, designed.column, designed.row);
+    widen(&region, grid, designed.column + designed.columns, designed.row + designed.rows);
+    for (size_t i = 0; i < lighting->stamps.count; i++) {
+        const dv_stamp *stamp = &lighting->stamps.items[i];
+        const dv_window window = stamp->window;
+        const double reach_x = dv_blur_reach(stamp->x.blur);
+        const double reach_y = dv_blur_reach(stamp->y.blur);
+        widen(&region, grid, dv_placement_landing(&stamp->x, window.column - reach_x),
+              dv_placement_landing(&stamp->y, window.row - reach_y));
+        widen(&region, grid, dv_placement_landing(&stamp->x, window.column + window.columns + reach_x),
+              dv_placement_landing(&stamp->y, window.row + window.rows + reach_y));
+    }
+    return region;
 }
 
 static float *row_values(const dv_plane *plane, float *values, int row) {
     return values + (size_t)row * (size_t)plane->columns;
 }
 
-static bool add_designs(dv_part *part, int level, dv_line line, float *grays, dv_error *error) {
-    const dv_lighting *lighting = part->light.lighting;
-    const dv_level *own = &lighting->levels.items[level];
-    for (int i = 0; i < own->layer_count; i++) {
-        const int design = lighting->layers.items[own->first_layer + i].design;
-        const dv_mask *mask = design < 0 ? NULL : dv_light_probe_mask(&part->light, design, error);
-        if (design >= 0 && !mask) {
-            return false;
-        }
-        for (int at = 0; mask && at < line.count; at++) {
-            const double column = line.column + at * line.column_step;
-            const double row = line.row + at * line.row_step;
-            const bool inside = column >= 0 && column < mask->columns && row >= 0 && row < mask->rows;
-            const float gray = inside ? dv_mask_gray(mask, (int)column, (int)row) : 0;
-            grays[at] = gray > grays[at] ? gray : grays[at];
+bool dv_part_add_image(dv_part *part, int image, const dv_plane *plane, float *grays, dv_error *error) {
+    const dv_grid *grid = &part->result->stack->grid;
+    const dv_mask *mask = dv_light_probe_mask(&part->light, image, error);
+    const double column_step = plane->column_step.x_mm / grid->pixel_x_mm;
+    const double row_step = -plane->column_step.y_mm / grid->pixel_y_mm;
+    for (int line = 0; mask && line < plane->rows; line++) {
+        const dv_point start = dv_plane_point(plane, 0, line);
+        const double first_column = dv_grid_column(grid, start.x_mm);
+        const double first_row = dv_grid_row(grid, start.y_mm);
+        const dv_run *run = NULL;
+        for (int at = 0; at < plane->columns; at++, grays++) {
+            const double column = first_column + at * column_step;
+            const double row = first_row + at * row_step;
+            if (!(column >= 0 && column < mask->columns && row >= 0 && row < mask->rows)) {
+                continue;
+            }
+            const dv_run *end = dv_mask_row_end(mask, (int)row);
+            if (!run || row_step != 0 || column_step < 0 || (run < end && run->end <= column)) {
+                run = dv_mask_seek(mask, (int)row, (int)column);
+            }
+            if (run < end && run->start <= column && run->gray > *grays) {
+                *grays = run->gray;
+            }
         }
     }
-    return true;
+    return mask != NULL;
+}
+
+static bool add_designs(dv_part *part, int level, const dv_plane *plane, float *grays, dv_error *error) {
+    const dv_lighting *lighting = part->light.lighting;
+    const dv_level *own = &lighting->levels.items[level];
+    bool done = true;
+    for (int i = 0; done && i < own->layer_count; i++) {
+        const int design = lighting->layers.items[own->first_layer + i].design;
+        done = design < 0 || dv_part_add_image(part, design, plane, grays, error);
+    }
+    return done;
+}
+
+// The places of a layer, or of one row of a section.
+static dv_plane at_one_height(const dv_plane *plane) {
+    dv_plane flat = *plane;
+    flat.rows = plane->row_step.z_mm == 0 ? plane->rows : 1;
+    return flat;
 }
 
 // The fields that a level has on its own.
 static bool sample_levels(dv_part *part, dv_field field, const dv_plane *plane, float *values,
                           dv_error *error) {
-    const dv_lighting *lighting = part->light.lighting;
-    for (int row = 0; row < plane->rows; row++) {
-        const int level = dv_lighting_level_at(lighting, row_z_mm(plane, row));
-        const dv_line line = dv_plane_line(plane, &lighting->stack->grid, row);
+    const dv_plane flat = at_one_height(plane);
+    bool done = true;
+    for (int row = 0, before = -1; done && row < plane->rows; row += flat.rows) {
+        const int level = dv_lighting_level_at(part->light.lighting, dv_plane_point(plane, 0, row).z_mm);
         float *out = row_values(plane, values, row);
-        if (level >= 0 &&
-            !(field == DV_FIELD_MASK ? add_designs(part, level, line, out, error)
-                                     : dv_light_probe_add(&part->light, level, 1, line, out, error))) {
-            return false;
+        if (level >= 0 && level == before) {
+            memcpy(out, out - plane->columns, (size_t)plane->columns * sizeof *out);
+        } else if (level >= 0) {
+            done = field == DV_FIELD_MASK ? add_designs(part, level, &flat, out, error)
+                                          : dv_light_probe_add(&part->light, level, level, &flat, out, error);
         }
+        before = level;
     }
-    return true;
+    return done;
 }
 
-static bool sample_layer_dose(dv_part *part, const dv_plane *plane, float *values, dv_error *error) {
-    const dv_lighting *lighting = part->light.lighting;
-    const int own = dv_lighting_level_at(lighting, plane->origin.z_mm);
-    for (int level = own < 0 ? -2 : dv_lighting_last_reaching(lighting, own); level >= own; level--) {
-        const double weight = dv_cure_transmission(
-            lighting->resin, 1000 * (lighting->levels.items[level].z_mm - plane->origin.z_mm));
-        for (int row = 0; row < plane->rows; row++) {
-            if (!dv_light_probe_add(&part->light, level, weight,
-                                    dv_plane_line(plane, &lighting->stack->grid, row),
-                                    row_values(plane, values, row), error)) {
-                return false;
-            }
-        }
+static bool sample_dose(dv_part *part, const dv_plane *plane, float *values, dv_error *error) {
+    const dv_plane flat = at_one_height(plane);
+    dv_descent descent;
+    bool done = dv_descent_begin(&descent, &part->light, &flat, error);
+    for (int downward = 0; done && downward < plane->rows; downward += flat.rows) {
+        const int row = plane->row_step.z_mm <= 0 ? downward : plane->rows - 1 - downward;
+        done = dv_descent_doses(&descent, &part->light, dv_plane_point(plane, 0, row).z_mm,
+                                row_values(plane, values, row), error);
     }
-    return true;
-}
-
-// From the top down, carrying the dose at the top of each level to the next.
-static bool sample_section_dose(dv_part *part, const dv_plane *plane, float *values, dv_error *error) {
-    const dv_lighting *lighting = part->light.lighting;
-    const dv_level *levels = lighting->levels.items;
-    const dv_line line = dv_plane_line(plane, &lighting->stack->grid, 0);
-    float *carried = dv_alloc((size_t)plane->columns, sizeof *carried, error);
-    bool done = carried != NULL;
-    int level = (int)lighting->levels.count; // that `carried` is of
-    for (int downward = 0; done && downward < plane->rows; downward++) {
-        const int row = plane->row_step.z_mm < 0 ? downward : plane->rows - 1 - downward;
-        const int own = dv_lighting_level_at(lighting, row_z_mm(plane, row));
-        while (done && own >= 0 && level > own) {
-            const int next = dv_min_int(level - 1, dv_lighting_last_reaching(lighting, own));
-            const double step_um =
-                level < (int)lighting->levels.count ? 1000 * (levels[level].z_mm - levels[next].z_mm) : 0;
-            const float kept = (float)dv_cure_transmission(lighting->resin, step_um);
-            for (int i = 0; i < plane->columns; i++) {
-                carried[i] = carried[i] > 1e-20F ? carried[i] * kept : 0;
-            }
-            level = next;
-            done = dv_light_probe_add(&part->light, level, 1, line, carried, error);
-        }
-        const float kept = own < 0 ? 0
-                                   : (float)dv_cure_transmission(
-                                         lighting->resin, 1000 * (levels[own].z_mm - row_z_mm(plane, row)));
-        for (int i = 0; i < plane->columns; i++) {
-            row_values(plane, values, row)[i] = kept * carried[i];
-        }
-    }
-    free(carried);
+    free(descent.carried_mj_cm2);
     return done;
 }
 
 static void doses_to_solid(const dv_part *part, float *values, size_t count) {
     const float ec_mj_cm2 = (float)part->light.lighting->resin.ec_mj_cm2;
+#pragma omp simd
     for (size_t i = 0; i < count; i++) {
-        values[i] = values[i] >= ec_mj_cm2;
+        values[i] = values[i] >= ec_mj_cm2 ? 1.0F : 0.0F;
     }
 }
 
@@ -145,6 +173,11 @@ bool dv_part_solid_at(dv_part *part, const dv_point *points, size_t count, float
     }
     doses_to_solid(part, solid, count);
     return !part->result->fillets || dv_fillets_fill_points(part, points, count, solid, error);
+}
+
+bool dv_part_solidify(dv_part *part, const dv_plane *plane, float *values, dv_error *error) {
+    doses_to_solid(part, values, (size_t)plane->columns * (size_t)plane->rows);
+    return !part->result->fillets || dv_fillets_fill_plane(part, plane, values, error);
 }
 
 static bool is_finite(dv_point point) {
@@ -166,13 +199,6 @@ bool dv_part_sample(dv_part *part, dv_field field, const dv_plane *plane, float 
     if (field == DV_FIELD_PRESSURE || field == DV_FIELD_STARVED) {
         return dv_flow_sample(part, field, plane, values, error);
     }
-    if (!(is_layer ? sample_layer_dose(part, plane, values, error)
-                   : sample_section_dose(part, plane, values, error))) {
-        return false;
-    }
-    if (field == DV_FIELD_SOLID) {
-        doses_to_solid(part, values, count);
-    }
-    return field != DV_FIELD_SOLID || !part->result->fillets ||
-           dv_fillets_fill_plane(part, plane, values, error);
+    return sample_dose(part, plane, values, error) &&
+           (field != DV_FIELD_SOLID || dv_part_solidify(part, plane, values, error));
 }

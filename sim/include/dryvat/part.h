@@ -23,6 +23,14 @@ typedef struct dv_plane {
     int columns, rows;
 } dv_plane;
 
+static inline dv_point dv_plane_point(const dv_plane *plane, int column, int row) {
+    const dv_point across = plane->column_step;
+    const dv_point down = plane->row_step;
+    return (dv_point){plane->origin.x_mm + column * across.x_mm + row * down.x_mm,
+                      plane->origin.y_mm + column * across.y_mm + row * down.y_mm,
+                      plane->origin.z_mm + column * across.z_mm + row * down.z_mm};
+}
+
 // A probe, for one thread. It keeps the images that it last used. The result must outlive it.
 typedef struct dv_part dv_part;
 
@@ -39,6 +47,13 @@ DV_API dv_plane dv_plane_of_window(const dv_grid *grid, dv_window window, double
 
 // The pixels that any layer lights.
 DV_API dv_window dv_result_bounds(const dv_result *result);
+
+typedef struct dv_region {
+    dv_point least, most;
+} dv_region;
+
+// Around the design and all the light that fell, from the plate to the last layer.
+DV_API dv_region dv_result_extent(const dv_result *result);
 
 typedef struct dv_interval {
     double start_mm, end_mm;
