@@ -77,13 +77,15 @@ static bool emit_layer(dv_plan *plan, size_t index, dv_error *error) {
 }
 
 bool dv_plan_emit(dv_plan *plan, dv_error *error) {
-    for (size_t first = 0, end = 0; first<plan->recipes.count; first = end> first ? end : ++end) {
+    for (size_t first = 0; first < plan->recipes.count;) {
+        size_t end = first;
         while (end < plan->recipes.count && plan->recipes.items[end].z_mode == DV_Z_CONTINUOUS) {
             end++;
         }
         if (!(end > first ? dv_emit_continuous(plan, first, end, error) : emit_layer(plan, first, error))) {
             return false;
         }
+        first = end > first ? end : first + 1;
     }
     const dv_recipe *last = &plan->recipes.items[plan->recipes.count - 1];
     return !(plan->job->peels_last_layer || last->tilt_s > 0) ||

@@ -1,0 +1,141 @@
+// refill: whether resin reaches the middle of each layer in time. The measured MFD and lift table give
+// errors; the flow model gives warnings, and each layer's suction, force, safe speed and starved area.
+#include "dryvat/refill.h"
+#include "part/gaps.h"
+#include "part/offenders.h"
+#include "part/result.h"
+#include "plan/refill.h"
+
+#include <math.h>
+
+typedef struct inquiry {
+    dv_result *result;
+    const dv_gap *gaps;
+    dv_lift_table table;
+    dv_offenders past_mfd, short_lift, past_table;
+    double safe_rise_mm_s; // for every continuous layer
+    double needed_lift_mm; // by every other
+} inquiry;
+
+static const dv_layer *layer_at(const inquiry *work, int layer) {
+    return &work->result->timeline.layers.items[layer - 1];
+}
+
+static const dv_shape *shape_at(const inquiry *work, int layer) {
+    return &work->result->stack->shapes[layer_at(work, layer)->image];
+}
+
+static void judge_rise(inquiry *work, dv_layer *layer, const dv_gap *gap) {
+    const double mfd_mm = dv_settings_mfd_mm(work->result->settings, gap->opening_mm_s);
+    work->safe_rise_mm_s = fmin(work->safe_rise_mm_s, layer->safe_rise_speed_mm_s);
+    if (!dv_is_within(layer->fill_distance_mm, mfd_mm)) {
+        dv_offenders_add(&work->past_mfd, layer->layer, layer->fill_distance_mm / mfd_mm);
+    }
+}
+
+static void judge_lift(inquiry *work, const dv_layer *layer) {
+    const dv_lift_row row = dv_lift_table_row(&work->table, layer->fill_distance_mm);
+    // A step with no return is a lift of its own height.
+    const double lift_mm = fmax(layer->lift_mm, work->gaps[layer->layer - 1].height_mm);
+    if (!dv_is_within(row.lift_mm, lift_mm)) {
+        dv_offenders_add(&work->short_lift, layer->layer, row.lift_mm / lift_mm);
+        work->needed_lift_mm = fmax(work->needed_lift_mm, row.lift_mm);
+    } else if (!dv_is_within(layer->fill_distance_mm, row.fill_distance_mm)) {
+        dv_offenders_add(&work->past_table, layer->layer, layer->fill_distance_mm / row.fill_distance_mm);
+    }
+}
+
+static void judge_layer(inquiry *work, dv_layer *layer, const dv_gap *gap) {
+    layer->safe_rise_speed_mm_s = dv_calc_rise_speed_mm_s(work->result->settings, layer->fill_distance_mm);
+    if (layer->z_mode == DV_Z_CONTINUOUS && gap->opening_mm_s > 0) {
+        judge_rise(work, layer, gap);
+    } else if (work->table.count > 0 && layer->layer > 1 && gap->height_mm > 0 &&
+               !dv_is_within(layer->fill_distance_mm, work->table.no_lift_mm)) {
+        judge_lift(work, layer);
+    }
+}
+
+static dv_finding at_deepest_point(const inquiry *work, const dv_offenders *found, dv_severity severity) {
+    const dv_shape *shape = shape_at(work, found->worst_layer);
+    return dv_offenders_finding(found, "refill", severity, shape->fill_x_mm, shape->fill_y_mm);
+}
+
+// The viscosities bear on the MFD only if the resin states one.
+static void rest_on_mfd(dv_finding *finding, const dv_settings *settings, double miss_factor) {
+    const dv_key_id keys[] = {DV_KEY(vat, mfd_mm), DV_KEY(vat, mfd_speed_mm_s),
+                              DV_KEY(vat, mfd_viscosity_pa_s), DV_KEY(resin, viscosity_pa_s)};
+    dv_finding_rests_on(finding, settings, keys, isnan(settings->resin_viscosity_pa_s) ? 2 : 4, miss_factor);
+}
+
+static bool report_past_mfd(const inquiry *work, dv_error *error) {
+    const dv_offenders *found = &work->past_mfd;
+    const dv_settings *settings = work->result->settings;
+    const dv_layer *layer = layer_at(work, found->worst_layer);
+    const double speed_mm_s = work->gaps[layer->layer - 1].opening_mm_s;
+    dv_finding finding = at_deepest_point(work, found, DV_ERROR);
+    dv_finding_measure(&finding, layer->fill_distance_mm, dv_settings_mfd_mm(settings, speed_mm_s), "mm");
+    dv_finding_say(&finding,
+                   "Resin must flow %.4g mm to the middle of layer %d, but gets only %.4g mm while the plate "
+                   "rises at %.3g mm/s. The middle sinks.",
+                   finding.value, layer->layer, finding.limit, speed_mm_s);
+    rest_on_mfd(&finding, settings, found->worst_miss);
+    dv_finding_advise(&finding,
+                      "Rise at %g mm/s or less (process.rise_speed_mm_s), or set process.z_mode to hybrid.",
+                      dv_round_down(work->safe_rise_mm_s));
+    return dv_remarks_add(&work->result->remarks, &finding, error);
+}
+
+static bool report_short_lift(const inquiry *work, dv_error *error) {
+    const dv_offenders *found = &work->short_lift;
+    const dv_layer *layer = layer_at(work, found->worst_layer);
+    dv_finding finding = at_deepest_point(work, found, DV_ERROR);
+    dv_finding_measure(&finding, layer->lift_mm,
+                       dv_lift_table_row(&work->table, layer->fill_distance_mm).lift_mm, "mm");
+    dv_finding_say(
+        &finding,
+        "Layer %d follows a lift of %.4g mm, but the printer's table asks %g mm for its fill distance "
+        "of %.4g mm. The middle sinks.",
+        layer->layer, finding.value, finding.limit, layer->fill_distance_mm);
+    dv_finding_rests_on(&finding, work->result->settings, (dv_key_id[]){DV_KEY(vat, lift_table)}, 1,
+                        found->worst_miss);
+    dv_finding_advise(
+        &finding,
+        "Lift %g mm or more (process.lift_mm), or set process.z_mode to hybrid, which gives each "
+        "layer its own lift.",
+        work->needed_lift_mm);
+    return dv_remarks_add(&work->result->remarks, &finding, error);
+}
+
+static bool report_past_table(const inquiry *work, dv_error *error) {
+    const dv_layer *layer = layer_at(work, work->past_table.worst_layer);
+    dv_finding finding = at_deepest_point(work, &work->past_table, DV_WARNING);
+    dv_finding_measure(&finding, layer->fill_distance_mm,
+                       work->table.rows[work->table.count - 1].fill_distance_mm, "mm");
+    dv_finding_say(
+        &finding,
+        "Layer %d has a fill distance of %.4g mm, and the printer's lift table ends at %g mm. Whether "
+        "a lift of %.4g mm refills it was not measured.",
+        layer->layer, finding.value, finding.limit, layer->lift_mm);
+    dv_finding_advise(&finding,
+                      "Hollow the part to walls of %g mm or less, or add a measured row to vat.lift_table.",
+                      2 * finding.limit);
+    return dv_remarks_add(&work->result->remarks, &finding, error);
+}
+
+bool dv_check_refill(dv_result *result, const dv_workers *workers, dv_error *error) {
+    (void)workers;
+    dv_gap *gaps = dv_gaps_trace(&result->timeline, error);
+    inquiry work = {.result = result, .gaps = gaps, .safe_rise_mm_s = INFINITY};
+    bool done = gaps && dv_lift_table_read(&work.table, result->settings, error);
+    for (size_t i = 0; done && i < result->timeline.layers.count; i++) {
+        dv_layer *layer = &result->timeline.layers.items[i];
+        if (layer->fill_distance_mm > 0) {
+            judge_layer(&work, layer, &gaps[i]);
+        }
+    }
+    done = done && (work.past_mfd.count == 0 || report_past_mfd(&work, error)) &&
+           (work.short_lift.count == 0 || report_short_lift(&work, error)) &&
+           (work.past_table.count == 0 || report_past_table(&work, error));
+    free(gaps);
+    return done;
+}
