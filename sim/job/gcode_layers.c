@@ -61,8 +61,12 @@ static void follow_move(dark_span *dark, double from_mm, const dv_command *move)
 static double end_dark(follower *state) {
     dark_span *dark = &state->dark;
     dv_job *job = state->job;
-    if (state->shots.count > 0 || job->layers.count == 0) {
+    if (state->shots.count > 0) {
         return dark->wait_s;
+    }
+    // A peel before the first layer is planned after the last one instead, and its delay with it.
+    if (job->layers.count == 0) {
+        return dark->wait_s - (dark->has_left && state->reading.dwell_is_light_off ? dark->first_wait_s : 0);
     }
     if (state->reading.dwell_is_light_off && !dark->has_delay) {
         dark->peel.light_off_s = dark->first_wait_s;
