@@ -1,5 +1,5 @@
-// Keeps a job's images, packed, for the passes that follow the first. Equal images are kept once, and all
-// past the first few megabytes go to an unnamed temporary file, so memory does not grow with the layers.
+// Keeps a job's images, packed, for the passes that follow the first. Equal images are kept once, in a
+// spool, so memory does not grow with the layers.
 #pragma once
 
 #include "layer/mask.h"
