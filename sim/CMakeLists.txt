@@ -13,6 +13,8 @@ dryvat_registry(calcs.inc ${CMAKE_CURRENT_SOURCE_DIR}/cli/calc_)
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 list(FILTER sources EXCLUDE REGEX "^${CMAKE_CURRENT_SOURCE_DIR}/cli/")
 add_library(dryvat_objects OBJECT ${sources})
+# The tile loops are written for the vectorizer.
+set_source_files_properties(part/cure/tile.c PROPERTIES COMPILE_OPTIONS -O3)
 target_include_directories(dryvat_objects PUBLIC include . ${PROJECT_BINARY_DIR}/generated)
 target_compile_definitions(dryvat_objects PRIVATE DV_VERSION="${PROJECT_VERSION}")
 target_link_libraries(dryvat_objects PUBLIC dryvat_models PkgConfig::FORMATS PkgConfig::JANSSON

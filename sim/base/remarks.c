@@ -10,6 +10,7 @@ dv_finding dv_finding_make(const char *kind, dv_severity severity, int first_lay
     dv_finding finding = {.severity = severity,
                           .first_layer = first_layer,
                           .last_layer = last_layer,
+                          .place_layer = first_layer,
                           .count = 1,
                           .x_mm = NAN,
                           .y_mm = NAN,

@@ -35,7 +35,8 @@ bool dv_regions_label(dv_regions *regions, const dv_spans *set, dv_touch touch, 
         for (uint32_t i = set->row_starts.items[row]; i < set->row_starts.items[row + 1]; i++) {
             if (labels[i] != (int32_t)i) {
                 labels[i] = labels[labels[i]];
-            } else if (dv_push(&regions->list, error, (dv_region){0})) {
+            } else if (dv_push(&regions->list, error,
+                               (dv_region){.bounds = {set->list.items[i].start, row, 0, 0}})) {
                 labels[i] = (int32_t)regions->list.count - 1;
             } else {
                 return false;
@@ -45,8 +46,13 @@ bool dv_regions_label(dv_regions *regions, const dv_spans *set, dv_touch touch, 
             const int length = span.end - span.start;
             region->area += length;
             if (length > region->longest_span) {
-                *region = (dv_region){region->area, span.start + length / 2, row, length};
+                *region = (dv_region){region->area, span.start + length / 2, row, length, region->bounds};
             }
+            dv_window *bounds = &region->bounds;
+            const int right = dv_max_int(bounds->column + bounds->columns, span.end);
+            bounds->column = dv_min_int(bounds->column, span.start);
+            bounds->columns = right - bounds->column;
+            bounds->rows = row + 1 - bounds->row;
         }
     }
     return true;

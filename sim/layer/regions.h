@@ -10,6 +10,7 @@ typedef struct dv_region {
     int64_t area;         // pixels
     int32_t column, row;  // a pixel well inside it: the middle of its longest span
     int32_t longest_span; // pixels
+    dv_window bounds;
 } dv_region;
 
 // Starts zeroed, and keeps its memory. Regions are numbered in reading order.

@@ -42,19 +42,106 @@ dv_window dv_spans_bounds(const dv_spans *set) {
     return right > 0 ? (dv_window){left, set->top, right - left, set->bottom - set->top} : (dv_window){0};
 }
 
-bool dv_spans_from_mask(dv_spans *out, const dv_mask *mask, int least_gray, dv_error *error) {
-    bool done = dv_spans_begin(out, mask->columns, mask->rows, error);
-    for (int row = 0; done && row < mask->rows; row++) {
-        const dv_run *end = dv_mask_row_end(mask, row);
-        for (const dv_run *run = dv_mask_row(mask, row); done && run < end; run++) {
-            done = run->gray < least_gray || dv_spans_add(out, row, run->start, run->end, error);
+bool dv_spans_add_rows(dv_spans *set, int row, int count, const dv_span *spans, const uint32_t *row_ends,
+                       dv_error *error) {
+    while (count > 0 && row_ends[count - 1] == (count > 1 ? row_ends[count - 2] : 0)) {
+        count--;
+    }
+    if (count == 0) {
+        return true;
+    }
+    const uint32_t before = (uint32_t)set->list.count;
+    for (; before == 0 && *row_ends == 0; row_ends++, count--) {
+        row++;
+    }
+    uint32_t *row_starts = set->row_starts.items;
+    if (before == 0) {
+        set->top = set->bottom = row;
+    }
+    while (set->bottom <= row) {
+        row_starts[set->bottom++] = before;
+    }
+    for (int i = 0; i < count; i++) {
+        row_starts[row + i + 1] = before + row_ends[i];
+    }
+    set->bottom = row + count;
+    return dv_append(&set->list, spans, row_ends[count - 1], error);
+}
+
+// For the kernels that write every row from `top` up to `bottom` in place, into room that they reserved.
+static void finish_rows(dv_spans *set, int top, int bottom, const dv_span *end) {
+    uint32_t *row_starts = set->row_starts.items;
+    set->list.count = (size_t)(end - set->list.items);
+    if (set->list.count == 0) {
+        return;
+    }
+    row_starts[bottom] = (uint32_t)set->list.count;
+    while (row_starts[top + 1] == 0) {
+        top++;
+    }
+    while (row_starts[bottom - 1] == set->list.count) {
+        bottom--;
+    }
+    set->top = top;
+    set->bottom = bottom;
+}
+
+bool dv_spans_from_window(dv_spans *out, const dv_mask *mask, dv_window window, int least_gray,
+                          dv_error *error) {
+    if (!dv_spans_begin(out, window.columns, window.rows, error) ||
+        !dv_reserve(&out->list, mask->runs.count + 1, error)) {
+        return false;
+    }
+    const int top = dv_max_int(-window.row, 0);
+    const int bottom = dv_min_int(mask->rows - window.row, window.rows);
+    dv_span *next = out->list.items;
+    for (int row = top; row < bottom; row++) {
+        out->row_starts.items[row] = (uint32_t)(next - out->list.items);
+        const dv_run *end = dv_mask_row_end(mask, row + window.row);
+        dv_span open = {-1, -1};
+        // Without branches, since the grays of an edge follow no pattern.
+        for (const dv_run *run = dv_mask_row(mask, row + window.row); run < end; run++) {
+            const bool counts = run->gray >= least_gray;
+            const bool begins = counts & (run->start != open.end);
+            next += begins;
+            open.start = begins ? run->start : open.start;
+            open.end = counts ? run->end : open.end;
+            next[open.end < 0 ? 0 : -1] = (dv_span){open.start - window.column, open.end - window.column};
         }
     }
-    return done;
+    finish_rows(out, top, bottom, next);
+    return true;
+}
+
+bool dv_spans_from_mask(dv_spans *out, const dv_mask *mask, int least_gray, dv_error *error) {
+    return dv_spans_from_window(out, mask, (dv_window){0, 0, mask->columns, mask->rows}, least_gray, error);
 }
 
 bool dv_spans_copy(dv_spans *out, const dv_spans *set, dv_error *error) {
-    return dv_spans_unite(out, set, &(dv_spans){0}, error);
+    return dv_spans_begin(out, set->columns, set->rows, error) &&
+           (set->list.count == 0 || dv_spans_add_rows(out, set->top, set->bottom - set->top, set->list.items,
+                                                      set->row_starts.items + set->top + 1, error));
+}
+
+bool dv_spans_complement(dv_spans *out, const dv_spans *set, dv_error *error) {
+    if (!dv_spans_begin(out, set->columns, set->rows, error) ||
+        !dv_reserve(&out->list, set->list.count + (size_t)set->rows, error)) {
+        return false;
+    }
+    dv_span *next = out->list.items;
+    for (int row = 0; row < set->rows; row++) {
+        out->row_starts.items[row] = (uint32_t)(next - out->list.items);
+        int start = 0;
+        for (dv_span_row spans = dv_spans_row(set, row); spans.first < spans.end; spans.first++) {
+            *next = (dv_span){start, spans.first->start};
+            next += start < spans.first->start;
+            start = spans.first->end;
+        }
+        *next = (dv_span){start, set->columns};
+        next += start < set->columns;
+    }
+    finish_rows(out, 0, set->rows, next);
+    return true;
 }
 
 bool dv_spans_intersect(dv_spans *out, const dv_spans *a, const dv_spans *b, dv_error *error) {
@@ -73,23 +160,56 @@ bool dv_spans_intersect(dv_spans *out, const dv_spans *a, const dv_spans *b, dv_
     return done;
 }
 
-bool dv_spans_subtract(dv_spans *out, const dv_spans *a, const dv_spans *b, dv_error *error) {
-    bool done = dv_spans_begin(out, a->columns, a->rows, error);
-    for (int row = a->top; done && row < a->bottom; row++) {
-        dv_span_row cuts = dv_spans_row(b, row);
-        for (dv_span_row kept = dv_spans_row(a, row); done && kept.first < kept.end; kept.first++) {
-            int start = kept.first->start;
-            const int end = kept.first->end;
-            while (done && cuts.first < cuts.end && cuts.first->start < end) {
-                done = cuts.first->start <= start || dv_spans_add(out, row, start, cuts.first->start, error);
-                start = dv_max_int(start, cuts.first->end);
-                if (start > end) {
-                    break; // this cut may reach the next span too
-                }
-                cuts.first++;
+// Writes what is left of a row's spans, narrowed by `shrink` at both ends, outside the cuts, widened by
+// `grow`.
+static inline dv_span *cut_row(dv_span *next, dv_span_row kept, int shrink, dv_span_row cuts, int grow) {
+    for (; kept.first < kept.end; kept.first++) {
+        int start = kept.first->start + shrink;
+        const int end = kept.first->end - shrink;
+        for (; start < end && cuts.first < cuts.end && cuts.first->start - grow < end; cuts.first++) {
+            *next = (dv_span){start, cuts.first->start - grow};
+            next += start < cuts.first->start - grow;
+            start = dv_max_int(start, cuts.first->end + grow);
+            if (kept.first + 1 < kept.end && start > kept.first[1].start + shrink) {
+                break; // this cut may reach the next span too
             }
-            done = done && (start >= end || dv_spans_add(out, row, start, end, error));
         }
+        *next = (dv_span){start, end};
+        next += start < end;
+    }
+    return next;
+}
+
+static bool cut_rows(dv_spans *out, const dv_spans *a, int shrink, const dv_spans *b, int grow,
+                     int row_offset, dv_error *error) {
+    if (!dv_spans_begin(out, a->columns, a->rows, error) ||
+        !dv_reserve(&out->list, a->list.count + b->list.count + 1, error)) {
+        return false;
+    }
+    dv_span *next = out->list.items;
+    for (int row = a->top; row < a->bottom; row++) {
+        out->row_starts.items[row] = (uint32_t)(next - out->list.items);
+        next = cut_row(next, dv_spans_row(a, row), shrink, dv_spans_row(b, row + row_offset), grow);
+    }
+    finish_rows(out, a->top, a->bottom, next);
+    return true;
+}
+
+bool dv_spans_subtract(dv_spans *out, const dv_spans *a, const dv_spans *b, dv_error *error) {
+    return cut_rows(out, a, 0, b, 0, 0, error);
+}
+
+bool dv_spans_beyond(dv_spans *out, const dv_spans *a, int shrink, const dv_spans *b, int grow,
+                     dv_error *error) {
+    return cut_rows(out, a, shrink, b, grow, 0, error);
+}
+
+bool dv_spans_far_from(dv_spans *out, const dv_spans *a, const dv_spans *b, int reach, dv_spans *scratch,
+                       dv_error *error) {
+    bool done = cut_rows(out, a, 0, b, reach, 0, error);
+    for (int offset = 1; done && offset <= reach && out->list.count > 0; offset++) {
+        done = cut_rows(scratch, out, 0, b, reach, offset, error) &&
+               cut_rows(out, scratch, 0, b, reach, -offset, error);
     }
     return done;
 }
@@ -145,16 +265,6 @@ bool dv_spans_deep_in(dv_spans *out, const dv_spans *set, const dv_spans *within
                 done = part.start == part.end || dv_spans_add(out, row, part.start, part.end, error);
                 rest.start = part.end;
             }
-        }
-    }
-    return done;
-}
-
-bool dv_spans_gaps(dv_spans *out, const dv_spans *set, dv_error *error) {
-    bool done = dv_spans_begin(out, set->columns, set->rows, error);
-    for (int row = set->top; done && row < set->bottom; row++) {
-        for (dv_span_row spans = dv_spans_row(set, row); done && spans.end - spans.first > 1; spans.first++) {
-            done = dv_spans_add(out, row, spans.first[0].end, spans.first[1].start, error);
         }
     }
     return done;

@@ -37,6 +37,10 @@ static inline bool dv_spans_add(dv_spans *set, int row, int start, int end, dv_e
     return dv_push(&set->list, error, (dv_span){start, end});
 }
 
+// Adds whole rows below those that the set has. Row i's spans end at spans[row_ends[i]].
+bool dv_spans_add_rows(dv_spans *set, int row, int count, const dv_span *spans, const uint32_t *row_ends,
+                       dv_error *error);
+
 typedef struct dv_span_row {
     const dv_span *first, *end;
 } dv_span_row;
@@ -78,5 +82,16 @@ bool dv_spans_unite(dv_spans *out, const dv_spans *a, const dv_spans *b, dv_erro
 // The pixels of `set` around which `within` reaches at least `reach` pixels in all eight directions.
 bool dv_spans_deep_in(dv_spans *out, const dv_spans *set, const dv_spans *within, int reach, dv_error *error);
 
-// The gaps that have the set to their left and to their right.
-bool dv_spans_gaps(dv_spans *out, const dv_spans *set, dv_error *error);
+// The pixels of a window that holds all of the mask's lit ones, in the window's own columns and rows.
+bool dv_spans_from_window(dv_spans *out, const dv_mask *mask, dv_window window, int least_gray,
+                          dv_error *error);
+
+bool dv_spans_complement(dv_spans *out, const dv_spans *set, dv_error *error);
+
+// Subtracts along each row, with a's spans narrowed and b's widened at both ends.
+bool dv_spans_beyond(dv_spans *out, const dv_spans *a, int shrink, const dv_spans *b, int grow,
+                     dv_error *error);
+
+// The pixels of `a` with no pixel of `b` within `reach` columns and rows.
+bool dv_spans_far_from(dv_spans *out, const dv_spans *a, const dv_spans *b, int reach, dv_spans *scratch,
+                       dv_error *error);

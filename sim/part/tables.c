@@ -41,7 +41,8 @@ static const dv_column LAYERS[] = {
 #define ROW dv_finding
 static const dv_column FINDINGS[] = {
     TEXT(kind), CHOICE(severity, SEVERITIES), WHOLE(first_layer), WHOLE(last_layer), NUMBER(x_mm, "mm"),
-    NUMBER(y_mm, "mm"), NUMBER(value, ""), NUMBER(limit, ""), TEXT(unit), WHOLE(count), TEXT(message), TEXT(fix),
+    NUMBER(y_mm, "mm"), NUMBER(value, ""), NUMBER(limit, ""), TEXT(unit), WHOLE(count), WHOLE(place_layer),
+    TEXT(message), TEXT(fix),
     WHOLE(softened),
 };
 #undef ROW

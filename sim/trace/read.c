@@ -150,6 +150,7 @@ static bool check_tables(const dv_result *result, dv_error *error) {
     for (size_t i = 0; sound && i < result->remarks.findings.count; i++) {
         const dv_finding *finding = &result->remarks.findings.items[i];
         sound = (is_within(finding->first_layer, 0, DV_MAX_LAYERS) &&
+                 is_within(finding->place_layer, 0, DV_MAX_LAYERS) &&
                  is_within(finding->last_layer, 0, DV_MAX_LAYERS)) ||
                 damaged("findings", error);
     }

@@ -8,6 +8,7 @@ typedef struct dv_finding {
     dv_severity severity;
     int softened;                // 1 for an error that became a warning, as it rests on assumed values
     int first_layer, last_layer; // from 1
+    int place_layer;             // the one of them in which the place lies
     int count;                   // of like features; the place and the value are the worst one's
     double x_mm, y_mm;           // NAN where it has no place
     double value, limit;

@@ -5,8 +5,9 @@
 #include <string.h>
 
 // Undercure comes first: the others ask whether a level has it.
-static const dv_watcher *const WATCHERS[] = {&dv_watch_undercure,     &dv_watch_islands,     &dv_watch_cavities,
-                                             &dv_watch_lost_features, &dv_watch_closed_gaps, &dv_watch_stair_steps};
+static const dv_watcher *const WATCHERS[] = {&dv_watch_undercure,   &dv_watch_islands,
+                                             &dv_watch_cavities,    &dv_watch_lost_features,
+                                             &dv_watch_closed_gaps, &dv_watch_stair_steps};
 enum { WATCHER_COUNT = DV_COUNT(WATCHERS) };
 
 typedef struct curing {
@@ -17,23 +18,27 @@ typedef struct curing {
     double *cured_mm3; // of each level
 } curing;
 
-static bool look(void *context, const dv_slice *below, const dv_slice *slice, const dv_slice *above, int worker, dv_error *error) {
+static bool look(void *context, const dv_slice *below, const dv_slice *slice, const dv_slice *above,
+                 int worker, dv_error *error) {
     curing *work = context;
     work->cured_mm3[slice->level] = slice->cured_mm3;
     for (size_t i = 0; i < WATCHER_COUNT; i++) {
-        if (!WATCHERS[i]->look(&work->watch, (dv_view){below, slice, above, &work->scratch[worker]}, &work->patches[slice->slot][i], error)) {
+        if (!WATCHERS[i]->look(&work->watch, (dv_view){below, slice, above, &work->scratch[worker]},
+                               &work->patches[slice->slot][i], error)) {
             return false;
         }
     }
     return true;
 }
 
-static bool record(void *context, const dv_slice *below, const dv_slice *slice, const dv_slice *above, int worker, dv_error *error) {
+static bool record(void *context, const dv_slice *below, const dv_slice *slice, const dv_slice *above,
+                   int worker, dv_error *error) {
     (void)below, (void)worker;
     const curing *work = context;
     for (size_t i = 0; i < WATCHER_COUNT; i++) {
-        if (work->trackers[i] && !dv_tracker_record(work->trackers[i], slice->level, slice->window, &work->patches[slice->slot][i],
-                                                    above ? &work->patches[above->slot][i] : NULL, error)) {
+        if (work->trackers[i] &&
+            !dv_tracker_record(work->trackers[i], slice->level, slice->window, &work->patches[slice->slot][i],
+                               above ? &work->patches[above->slot][i] : NULL, error)) {
             return false;
         }
     }
@@ -61,19 +66,23 @@ static void free_curing(curing *work, int threads) {
     free(work->cured_mm3);
 }
 
-#define APPEND_ITEMS(bytes, items, count, error) dv_append(bytes, (const uint8_t *)(items), (count) * sizeof *(items), error)
+#define APPEND_ITEMS(bytes, items, count, error)                                                             \
+    dv_append(bytes, (const uint8_t *)(items), (count) * sizeof *(items), error)
 
 // The outcome is each level's cured volume, then the findings.
 static bool cure(const dv_result *result, const dv_workers *workers, dv_bytes *outcome, dv_error *error) {
     static dv_slice_step *const steps[] = {look, record};
     const dv_lighting *lighting = &result->lighting;
     const size_t levels = lighting->levels.count;
-    curing work = {.watch = {.lighting = lighting, .layers = result->timeline.layers.items, .probe.lighting = lighting}};
-    bool done = (work.watch.undercure = dv_alloc(levels, sizeof(dv_spot), error)) && (work.watch.cusps = dv_alloc(levels, sizeof(dv_spot), error)) &&
+    curing work = {
+        .watch = {.lighting = lighting, .layers = result->timeline.layers.items, .probe.lighting = lighting}};
+    bool done = (work.watch.undercure = dv_alloc(levels, sizeof(dv_spot), error)) &&
+                (work.watch.cusps = dv_alloc(levels, sizeof(dv_spot), error)) &&
                 (work.cured_mm3 = dv_alloc(levels, sizeof(double), error)) &&
                 (work.scratch = dv_alloc((size_t)workers->threads, sizeof *work.scratch, error));
     for (size_t i = 0; done && i < WATCHER_COUNT; i++) {
-        done = !WATCHERS[i]->tracks_bodies || (work.trackers[i] = dv_tracker_create(lighting, WATCHERS[i]->touch, error));
+        done = !WATCHERS[i]->tracks_bodies ||
+               (work.trackers[i] = dv_tracker_create(lighting, WATCHERS[i]->touch, error));
     }
     done = done && dv_sweep(lighting, workers, steps, DV_COUNT(steps), &work, error);
     for (size_t i = 0; done && i < WATCHER_COUNT; i++) {
@@ -96,7 +105,8 @@ static bool make_key(const dv_result *result, dv_bytes *key, dv_error *error) {
     for (dv_key_id id = 0; done && id < DV_KEY_COUNT; id++) {
         const dv_assignment *setting = &result->settings->of[id];
         done = (dv_key_traits(id) & DV_MOTION) ||
-               (APPEND_ITEMS(key, setting->value, strlen(setting->value) + 1, error) && dv_push(key, error, setting->assumed));
+               (APPEND_ITEMS(key, setting->value, strlen(setting->value) + 1, error) &&
+                dv_push(key, error, setting->assumed));
     }
     return done;
 }
@@ -108,10 +118,12 @@ static bool take_outcome(dv_result *result, const dv_bytes *outcome, dv_error *e
         const dv_level *level = &lighting->levels.items[i];
         result->summary.cured_ml += cured_mm3[i] / 1000;
         for (int j = 0; j < level->layer_count && level->thickness_mm > 0; j++) {
-            result->timeline.layers.items[lighting->layers.items[level->first_layer + j].layer - 1].cured_area_mm2 = cured_mm3[i] / level->thickness_mm;
+            result->timeline.layers.items[lighting->layers.items[level->first_layer + j].layer - 1]
+                .cured_area_mm2 = cured_mm3[i] / level->thickness_mm;
         }
     }
-    const size_t findings = (outcome->count - lighting->levels.count * sizeof *cured_mm3) / sizeof(dv_finding);
+    const size_t findings =
+        (outcome->count - lighting->levels.count * sizeof *cured_mm3) / sizeof(dv_finding);
     return dv_append(&result->remarks.findings, cured_mm3 + lighting->levels.count, findings, error);
 }
 
@@ -119,7 +131,8 @@ bool dv_result_cure(dv_result *result, dv_memo *memo, const dv_workers *workers,
     dv_bytes key = {0};
     dv_bytes outcome = {0};
     const bool done = make_key(result, &key, error) && dv_memo_get(memo, &key, &outcome, error) &&
-                      (outcome.count > 0 || (cure(result, workers, &outcome, error) && dv_memo_put(memo, &key, &outcome, error))) &&
+                      (outcome.count > 0 || (cure(result, workers, &outcome, error) &&
+                                             dv_memo_put(memo, &key, &outcome, error))) &&
                       take_outcome(result, &outcome, error);
     free(key.items);
     free(outcome.items);

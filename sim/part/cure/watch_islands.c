@@ -1,0 +1,135 @@
+// island: what a level's own light cures without touching anything cured before.
+#include "part/cure/watch.h"
+
+#include <math.h>
+#include <string.h>
+
+static const double LEAST_ERROR_MM3 = 0.01;
+
+// A support that gets this share of Ec might cure on the real printer.
+static const double NEARLY_CURED_SHARE = 0.25;
+
+enum { MOST_SAMPLES = 512, MOST_PROBED = 2000 };
+
+static bool look(dv_watch *watch, dv_view view, dv_patches *patches, dv_error *error) {
+    if (!dv_spans_copy(&patches->set, &view.slice->sets[DV_SET_OWN], error) ||
+        !dv_patches_label(patches, DV_TOUCH_CORNERS, error)) {
+        return false;
+    }
+    // Above a level that cures nothing for want of light, the cause is the undercure.
+    const dv_level *level = &watch->lighting->levels.items[view.slice->level];
+    const bool after_failure = view.below && view.below->sets[DV_SET_OWN].list.count == 0 &&
+                               view.below->design.list.count > 0 &&
+                               watch->layers[level[-1].layer - 1].cure_depth_um == 0;
+    const bool on_plate = level->z_mm - level->thickness_mm < 1e-6;
+    memset(patches->marks.items, on_plate || after_failure ? DV_ANCHORED : 0, patches->marks.count);
+    return true;
+}
+
+typedef struct search {
+    dv_watch *watch;
+    dv_crowd errors, specks;
+    int probed;
+} search;
+
+// The most that a lower level's own light brings to where the body's first level cures down to it.
+static bool best_support_mj_cm2(dv_watch *watch, const dv_body *body, int lower, double *best_mj_cm2,
+                                dv_error *error) {
+    const dv_lighting *lighting = watch->lighting;
+    const dv_level *levels = lighting->levels.items;
+    const double gap_um =
+        lower + 1 == body->first_level ? 0 : 1000 * (levels[body->first_level].z_mm - levels[lower].z_mm);
+    const float needed_mj_cm2 = (float)dv_cure_dose_mj_cm2(lighting->resin, gap_um);
+    const dv_window bounds = body->bounds;
+    const int step = (dv_max_int(bounds.columns, bounds.rows) + MOST_SAMPLES - 1) / MOST_SAMPLES;
+    *best_mj_cm2 = 0;
+    for (int row = bounds.row; row < bounds.row + bounds.rows; row += step) {
+        const dv_line line = {bounds.column + 0.5, row + 0.5, step, 0, (bounds.columns + step - 1) / step};
+        float own[MOST_SAMPLES] = {0};
+        float support[MOST_SAMPLES] = {0};
+        if (!dv_light_probe_add(&watch->probe, body->first_level, 1, line, own, error) ||
+            !dv_light_probe_add(&watch->probe, lower, 1, line, support, error)) {
+            return false;
+        }
+        for (int i = 0; i < line.count; i++) {
+            *best_mj_cm2 = own[i] >= needed_mj_cm2 ? fmax(*best_mj_cm2, support[i]) : *best_mj_cm2;
+        }
+    }
+    return true;
+}
+
+// A deep cure can bridge the levels between.
+static bool reaches_down(dv_watch *watch, const dv_body *body, bool *reaches, dv_error *error) {
+    const dv_lighting *lighting = watch->lighting;
+    const dv_level *own = &lighting->levels.items[body->first_level];
+    const double lowest_mm = own->z_mm - dv_cure_depth_um(lighting->resin, own->most_dose_mj_cm2) / 1000;
+    float dose_mj_cm2 = 0;
+    if (lowest_mm <= 0 &&
+        !dv_light_probe_add(&watch->probe, body->first_level, 1,
+                            (dv_line){body->column + 0.5, body->row + 0.5, 1, 0, 1}, &dose_mj_cm2, error)) {
+        return false;
+    }
+    *reaches = dv_cure_depth_um(lighting->resin, dose_mj_cm2) >= 1000 * own->z_mm;
+    for (int lower = body->first_level - 2;
+         !*reaches && lower >= 0 && lighting->levels.items[lower].z_mm >= lowest_mm; lower--) {
+        double support_mj_cm2 = 0;
+        if (!best_support_mj_cm2(watch, body, lower, &support_mj_cm2, error)) {
+            return false;
+        }
+        *reaches = support_mj_cm2 >= lighting->resin.ec_mj_cm2;
+    }
+    return true;
+}
+
+static bool on_body(void *context, const dv_body *body, bool joins, dv_error *error) {
+    search *found = context;
+    const dv_lighting *lighting = found->watch->lighting;
+    const bool is_error = body->volume_mm3 >= LEAST_ERROR_MM3;
+    bool reaches = false;
+    double support_mj_cm2 = 0;
+    if (found->probed++ < MOST_PROBED &&
+        (!reaches_down(found->watch, body, &reaches, error) ||
+         (is_error && !reaches &&
+          !best_support_mj_cm2(found->watch, body, body->first_level - 1, &support_mj_cm2, error)))) {
+        return false;
+    }
+    if (reaches) {
+        return true;
+    }
+    dv_finding finding = dv_body_finding(found->watch, "island", is_error ? DV_ERROR : DV_NOTE, body);
+    dv_finding_measure(&finding, body->volume_mm3, LEAST_ERROR_MM3, "mm3");
+    dv_finding_say(&finding, "%.3g mm3 cures without touching anything cured before it, ", body->volume_mm3);
+    if (joins) {
+        dv_finding_say(&finding, "and floats until layer %d.",
+                       lighting->levels.items[body->last_level + 1].layer);
+    } else {
+        dv_finding_say(&finding, "and never joins the part.");
+    }
+    finding.last_layer = finding.first_layer;
+    const double ec_mj_cm2 = lighting->resin.ec_mj_cm2;
+    if (support_mj_cm2 > NEARLY_CURED_SHARE * ec_mj_cm2 && support_mj_cm2 < ec_mj_cm2) {
+        dv_finding_say(&finding, " What should hold it gets too little light.");
+        dv_finding_rests_on_dose(&finding, lighting->settings, true, ec_mj_cm2 / support_mj_cm2);
+        dv_finding_advise(&finding, "Thicken the support, or expose it %g times as long.",
+                          dv_round_up(ec_mj_cm2 / support_mj_cm2));
+    } else if (is_error) {
+        const dv_level *level = &lighting->levels.items[body->first_level];
+        dv_finding_advise(&finding, "Add a support at X %.2f, Y %.2f mm, up to Z %.3g mm.", finding.x_mm,
+                          finding.y_mm, level->z_mm - level->thickness_mm);
+    } else {
+        dv_finding_advise(&finding, "None is needed under %g mm3; strain the resin after the print.",
+                          LEAST_ERROR_MM3);
+    }
+    dv_crowd_add(is_error ? &found->errors : &found->specks, &finding,
+                 body->volume_mm3 + (finding.severity == DV_ERROR ? 1e9 : 0));
+    return true;
+}
+
+static bool report(dv_watch *watch, const dv_tracker *tracker, dv_error *error) {
+    search found = {.watch = watch};
+    return dv_tracker_replay(tracker, on_body, &found, error) &&
+           dv_crowd_report(&found.errors, &watch->remarks, error) &&
+           dv_crowd_report(&found.specks, &watch->remarks, error);
+}
+
+const dv_watcher dv_watch_islands = {true, DV_TOUCH_CORNERS, look, report};
