@@ -36,17 +36,18 @@ bool dv_regions_label(dv_regions *regions, const dv_spans *set, dv_touch touch, 
             if (labels[i] != (int32_t)i) {
                 labels[i] = labels[labels[i]];
             } else if (dv_push(&regions->list, error,
-                               (dv_region){.bounds = {set->list.items[i].start, row, 0, 0}})) {
+                               (dv_pixel_region){.bounds = {set->list.items[i].start, row, 0, 0}})) {
                 labels[i] = (int32_t)regions->list.count - 1;
             } else {
                 return false;
             }
             const dv_span span = set->list.items[i];
-            dv_region *region = &regions->list.items[labels[i]];
+            dv_pixel_region *region = &regions->list.items[labels[i]];
             const int length = span.end - span.start;
             region->area += length;
             if (length > region->longest_span) {
-                *region = (dv_region){region->area, span.start + length / 2, row, length, region->bounds};
+                *region =
+                    (dv_pixel_region){region->area, span.start + length / 2, row, length, region->bounds};
             }
             dv_window *bounds = &region->bounds;
             const int right = dv_max_int(bounds->column + bounds->columns, span.end);

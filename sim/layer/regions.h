@@ -6,16 +6,16 @@
 // The value is how far apart two spans of neighbouring rows may end and start, and still touch.
 typedef enum dv_touch { DV_TOUCH_EDGES = 0, DV_TOUCH_CORNERS = 1 } dv_touch;
 
-typedef struct dv_region {
+typedef struct dv_pixel_region {
     int64_t area;         // pixels
     int32_t column, row;  // a pixel well inside it: the middle of its longest span
     int32_t longest_span; // pixels
     dv_window bounds;
-} dv_region;
+} dv_pixel_region;
 
 // Starts zeroed, and keeps its memory. Regions are numbered in reading order.
 typedef struct dv_regions {
-    DV_ARRAY(dv_region) list;
+    DV_ARRAY(dv_pixel_region) list;
     DV_ARRAY(int32_t) of_span;
 } dv_regions;
 

@@ -136,7 +136,7 @@ bool dv_tracker_record(dv_tracker *tracker, int level, dv_window window, const d
     bool done = dv_resize(&list, patches->regions.list.count, error) &&
                 (!above || find_contacts(&work, tracker->touch, error));
     for (size_t i = 0; done && i < list.count; i++) {
-        const dv_region *region = &patches->regions.list.items[i];
+        const dv_pixel_region *region = &patches->regions.list.items[i];
         const dv_window bounds = {region->bounds.column + window.column, region->bounds.row + window.row,
                                   region->bounds.columns, region->bounds.rows};
         list.items[i] = (node){region->area, region->column + window.column, region->row + window.row,

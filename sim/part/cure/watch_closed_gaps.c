@@ -49,7 +49,7 @@ static void measure_outlines(const dv_spans *filled, const dv_regions *regions, 
     }
 }
 
-static bool is_gap(const dv_region *region, outline around, double layer_pixels) {
+static bool is_gap(const dv_pixel_region *region, outline around, double layer_pixels) {
     if (around.open == 0) {
         return true;
     }
@@ -121,13 +121,12 @@ static bool explain(dv_watch *watch, dv_finding *finding, dv_error *error) {
     const dv_lighting *lighting = watch->lighting;
     const dv_layer *layer = &watch->layers[finding->first_layer - 1];
     const dv_point place = {finding->x_mm, finding->y_mm, layer->z_mm};
-    const dv_line pixel = {dv_grid_column(&lighting->stack->grid, place.x_mm),
-                           dv_grid_row(&lighting->stack->grid, place.y_mm), 1, 0, 1};
+    const dv_plane pixel = {.origin = place, .columns = 1, .rows = 1};
+    const int level = dv_max_int(dv_lighting_level_at(lighting, layer->z_mm), 0);
     float dose_mj_cm2 = 0;
     float own_mj_cm2 = 0;
     if (!dv_light_probe_doses(&watch->probe, &place, 1, &dose_mj_cm2, error) ||
-        !dv_light_probe_add(&watch->probe, dv_max_int(dv_lighting_level_at(lighting, layer->z_mm), 0), 1,
-                            pixel, &own_mj_cm2, error)) {
+        !dv_light_probe_add(&watch->probe, level, level, &pixel, &own_mj_cm2, error)) {
         return false;
     }
     const bool from_above = own_mj_cm2 < 0.05 * dose_mj_cm2;

@@ -44,14 +44,17 @@ static bool best_support_mj_cm2(dv_watch *watch, const dv_body *body, int lower,
     const int step = (dv_max_int(bounds.columns, bounds.rows) + MOST_SAMPLES - 1) / MOST_SAMPLES;
     *best_mj_cm2 = 0;
     for (int row = bounds.row; row < bounds.row + bounds.rows; row += step) {
-        const dv_line line = {bounds.column + 0.5, row + 0.5, step, 0, (bounds.columns + step - 1) / step};
+        dv_plane line =
+            dv_plane_of_window(&lighting->stack->grid,
+                               (dv_window){bounds.column, row, (bounds.columns + step - 1) / step, 1}, 0);
+        line.column_step.x_mm *= step;
         float own[MOST_SAMPLES] = {0};
         float support[MOST_SAMPLES] = {0};
-        if (!dv_light_probe_add(&watch->probe, body->first_level, 1, line, own, error) ||
-            !dv_light_probe_add(&watch->probe, lower, 1, line, support, error)) {
+        if (!dv_light_probe_add(&watch->probe, body->first_level, body->first_level, &line, own, error) ||
+            !dv_light_probe_add(&watch->probe, lower, lower, &line, support, error)) {
             return false;
         }
-        for (int i = 0; i < line.count; i++) {
+        for (int i = 0; i < line.columns; i++) {
             *best_mj_cm2 = own[i] >= needed_mj_cm2 ? fmax(*best_mj_cm2, support[i]) : *best_mj_cm2;
         }
     }
@@ -63,10 +66,11 @@ static bool reaches_down(dv_watch *watch, const dv_body *body, bool *reaches, dv
     const dv_lighting *lighting = watch->lighting;
     const dv_level *own = &lighting->levels.items[body->first_level];
     const double lowest_mm = own->z_mm - dv_cure_depth_um(lighting->resin, own->most_dose_mj_cm2) / 1000;
+    const dv_plane place =
+        dv_plane_of_window(&lighting->stack->grid, (dv_window){body->column, body->row, 1, 1}, 0);
     float dose_mj_cm2 = 0;
-    if (lowest_mm <= 0 &&
-        !dv_light_probe_add(&watch->probe, body->first_level, 1,
-                            (dv_line){body->column + 0.5, body->row + 0.5, 1, 0, 1}, &dose_mj_cm2, error)) {
+    if (lowest_mm <= 0 && !dv_light_probe_add(&watch->probe, body->first_level, body->first_level, &place,
+                                              &dose_mj_cm2, error)) {
         return false;
     }
     *reaches = dv_cure_depth_um(lighting->resin, dose_mj_cm2) >= 1000 * own->z_mm;
