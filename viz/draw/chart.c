@@ -124,6 +124,11 @@ vz_chart vz_chart_draw(const vz_canvas *canvas, vz_rect rect, vz_axis x, vz_axis
 }
 
 void vz_chart_line(const vz_chart *chart, const vz_xy *values, size_t count, vz_colour colour) {
+    vz_chart_thick_line(chart, values, count, colour, 1.8);
+}
+
+void vz_chart_thick_line(const vz_chart *chart, const vz_xy *values, size_t count, vz_colour colour,
+                         double width) {
     cairo_t *cairo = chart->canvas->cairo;
     vz_clip(chart->canvas, vz_inset(chart->plot, -1, -2));
     for (size_t i = 0; i < count; i++) {
@@ -135,7 +140,7 @@ void vz_chart_line(const vz_chart *chart, const vz_xy *values, size_t count, vz_
         }
     }
     vz_use(chart->canvas, colour, 1);
-    cairo_set_line_width(cairo, 1.8);
+    cairo_set_line_width(cairo, width);
     cairo_stroke(cairo);
     vz_unclip(chart->canvas);
 }

@@ -50,6 +50,8 @@ vz_xy vz_chart_point(const vz_chart *chart, double x, double y);
 
 // NAN breaks the line.
 void vz_chart_line(const vz_chart *chart, const vz_xy *values, size_t count, vz_colour colour);
+void vz_chart_thick_line(const vz_chart *chart, const vz_xy *values, size_t count, vz_colour colour,
+                         double width);
 
 // Dashed, with a label that may be NULL.
 void vz_chart_level(const vz_chart *chart, double y, vz_colour colour, const char *label);

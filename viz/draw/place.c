@@ -67,10 +67,13 @@ vz_map vz_show_map(vz_show show) {
     return show == VZ_DOSE ? VZ_INFERNO : show == VZ_PRESSURE ? VZ_VIRIDIS : VZ_GRAYS;
 }
 
-const char *vz_show_title(vz_show show) {
+vz_words vz_slice_title(const dv_result *result, const vz_slice *slice) {
     static const char *const titles[VZ_SHOW_COUNT] = {"Mask", "Dose", "Cured against designed",
                                                       "Refill suction"};
-    return titles[show];
+    return slice->cut == VZ_CUT_XY
+               ? vz_say("%s, layer %d", titles[slice->show], vz_layer_at_height(result, slice->at_mm))
+               : vz_say("%s, at %s = %s mm", titles[slice->show], slice->cut == VZ_CUT_XZ ? "Y" : "X",
+                        vz_decimals(slice->at_mm, 3).text);
 }
 
 void vz_picture_legend(const vz_canvas *canvas, vz_rect rect, const dv_result *result,
@@ -148,9 +151,7 @@ bool vz_sight_draw(const vz_canvas *canvas, vz_rect rect, const dv_result *resul
                          is_layer ? VZ_FINE_SAMPLES / 2 : 1, NULL, error)) {
         return false;
     }
-    const vz_words title = is_layer ? vz_say("%s, layer %d", vz_show_title(sight.show), sight.layer)
-                                    : vz_say("%s, at %s = %.2f mm", vz_show_title(sight.show),
-                                             sight.cut == VZ_CUT_XZ ? "Y" : "X", at_mm);
+    const vz_words title = vz_slice_title(result, &picture.slice);
     const vz_chart frame = vz_place_frame(canvas, rect, camera, sight.cut, title.text);
     vz_place_picture(&frame, &picture);
     if (sight.has_place) {

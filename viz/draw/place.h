@@ -38,7 +38,7 @@ void vz_place_picture(const vz_chart *frame, const vz_picture *picture);
 void vz_scale_bar(const vz_canvas *canvas, vz_rect plot, double point_mm);
 
 vz_map vz_show_map(vz_show show);
-const char *vz_show_title(vz_show show);
+vz_words vz_slice_title(const dv_result *result, const vz_slice *slice);
 
 // Takes VZ_LEGEND_HEIGHT.
 void vz_picture_legend(const vz_canvas *canvas, vz_rect rect, const dv_result *result,

@@ -15,31 +15,30 @@ vz_colour vz_verdict_colour(const vz_theme *theme, const dv_summary *summary) {
                                    : theme->good;
 }
 
-enum { TIME_PARTS = 4 };
-
-static vz_key time_key(const vz_theme *theme, size_t part) {
-    const vz_key keys[TIME_PARTS] = {{theme->orange, "Exposure"},
-                                     {theme->blue, "XY travel"},
-                                     {theme->green, "Z travel"},
-                                     {theme->rule, "Waiting"}};
+vz_key vz_time_key(const vz_theme *theme, size_t part) {
+    const vz_key keys[VZ_TIME_PARTS] = {{theme->orange, "Exposure"},
+                                        {theme->blue, "XY travel"},
+                                        {theme->green, "Z travel"},
+                                        {theme->rule, "Waiting"}};
     return keys[part];
 }
 
 void vz_time_bar(const vz_canvas *canvas, vz_rect rect, const dv_times *time, double full_s) {
-    const double parts_s[TIME_PARTS] = {time->exposure_s, time->xy_travel_s, time->z_travel_s, time->wait_s};
+    const double parts_s[VZ_TIME_PARTS] = {time->exposure_s, time->xy_travel_s, time->z_travel_s,
+                                           time->wait_s};
     const double width = rect.width;
-    for (size_t i = 0; i < TIME_PARTS; i++) {
+    for (size_t i = 0; i < VZ_TIME_PARTS; i++) {
         vz_fill(canvas, vz_cut_left(&rect, width * vz_clamp(parts_s[i] / full_s, 0, 1)),
-                time_key(canvas->theme, i).colour);
+                vz_time_key(canvas->theme, i).colour);
     }
 }
 
 void vz_time_keys(const vz_canvas *canvas, vz_xy at, vz_align align) {
-    vz_key keys[TIME_PARTS];
-    for (size_t i = 0; i < TIME_PARTS; i++) {
-        keys[i] = time_key(canvas->theme, i);
+    vz_key keys[VZ_TIME_PARTS];
+    for (size_t i = 0; i < VZ_TIME_PARTS; i++) {
+        keys[i] = vz_time_key(canvas->theme, i);
     }
-    vz_keys(canvas, at, align, keys, TIME_PARTS);
+    vz_keys(canvas, at, align, keys, VZ_TIME_PARTS);
 }
 
 double vz_layer_value(const dv_layer *layer, vz_quantity quantity) {

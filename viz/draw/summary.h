@@ -7,6 +7,9 @@
 vz_words vz_verdict(const dv_summary *summary);
 vz_colour vz_verdict_colour(const vz_theme *theme, const dv_summary *summary);
 
+enum { VZ_TIME_PARTS = 4 };
+vz_key vz_time_key(const vz_theme *theme, size_t part);
+
 // The four parts of the time, side by side. The rectangle's width stands for `full_s`.
 void vz_time_bar(const vz_canvas *canvas, vz_rect rect, const dv_times *time, double full_s);
 void vz_time_keys(const vz_canvas *canvas, vz_xy at, vz_align align);
