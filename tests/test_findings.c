@@ -1,8 +1,8 @@
 // The findings on the cured part: each where it is due, and none where it is not.
 #include "support/support.h"
 
-// 100 um pixels and layers, so a voxel is 0.001 mm3. One exposure cures 1.25 layers, and a thick roof 1.55.
-#define COARSE "projector.pixel_um=100 process.layer_mm=0.1 resin.dp_um=50 "
+// 100 um pixels and layers, so a voxel is 0.001 mm3. One exposure cures 1.25 layers, and a thick roof 1.32.
+#define COARSE "projector.pixel_um=100 process.layer_mm=0.1 resin.dp_um=50 projector.blur_sigma_um=0 "
 #define KNOWN                                                                                                \
     "projector.pixel_um=50 projector.irradiance_mw_cm2=1 resin.dp_um=100 resin.ec_mj_cm2=1 "                 \
     "projector.blur_sigma_um=20 "
@@ -46,8 +46,8 @@ TEST(a_floating_feature_is_reported_once_at_its_first_layer) {
 }
 
 TEST(corners_touch_and_specks_are_notes) {
-    assert_clean(print((const box[]){{1, 3, 10, 10, 10, 10, 255}, {4, 6, 20, 20, 10, 10, 255}, {0}}, 6,
-                       COARSE "projector.blur_sigma_um=0"));
+    assert_clean(
+        print((const box[]){{1, 3, 10, 10, 10, 10, 255}, {4, 6, 20, 20, 10, 10, 255}, {0}}, 6, COARSE));
     dv_result *result =
         print((const box[]){{1, 6, 10, 10, 10, 10, 255}, {4, 4, 50, 50, 2, 2, 255}, {0}}, 6, COARSE);
     assert_int_equal(find_finding(result, "island")->severity, DV_NOTE);
@@ -131,7 +131,7 @@ TEST(undercure_is_local_and_names_its_layer) {
 
 TEST(a_basin_is_a_suction_cup_of_its_real_size_and_traps_nothing) {
     const box basin[] = {{1, 25, 10, 10, 60, 50, 255}, {6, 25, 20, 20, 40, 30, 0}, {0}};
-    dv_result *result = print(basin, 25, COARSE "projector.blur_sigma_um=0");
+    dv_result *result = print(basin, 25, COARSE);
     assert_near(find_finding(result, "suction-cup")->value, 40 * 30 * 20 * 1e-6, 1e-9);
     assert_int_equal(find_finding(result, "suction-cup")->first_layer, 6);
     assert_null(find_finding(result, "trapped-resin"));
@@ -140,8 +140,8 @@ TEST(a_basin_is_a_suction_cup_of_its_real_size_and_traps_nothing) {
 }
 
 TEST(the_plate_seals_a_cup_but_does_not_trap_resin) {
-    dv_result *result = print((const box[]){{1, 25, 10, 10, 60, 50, 255}, {1, 20, 20, 20, 40, 30, 0}, {0}},
-                              25, COARSE "projector.blur_sigma_um=0");
+    dv_result *result =
+        print((const box[]){{1, 25, 10, 10, 60, 50, 255}, {1, 20, 20, 20, 40, 30, 0}, {0}}, 25, COARSE);
     assert_near(find_finding(result, "suction-cup")->value, 40 * 30 * 20 * 1e-6, 1e-9);
     assert_null(find_finding(result, "trapped-resin"));
     dv_result_free(result);
@@ -154,12 +154,12 @@ TEST(merged_cavities_trap_resin_unless_one_has_a_drain) {
                     {15, 20, 10, 10, 80, 50, 0},
                     {0},
                     {0}};
-    dv_result *result = print(hollow, 30, COARSE "projector.blur_sigma_um=0");
+    dv_result *result = print(hollow, 30, COARSE);
     assert_int_equal(count_findings(result, "trapped-resin"), 1);
     assert_near(find_finding(result, "trapped-resin")->value, (2 * 30 * 50 * 11 + 80 * 50 * 6) * 1e-6, 1e-9);
     dv_result_free(result);
     hollow[4] = (box){4, 9, 0, 30, 10, 6, 0};
-    result = print(hollow, 30, COARSE "projector.blur_sigma_um=0");
+    result = print(hollow, 30, COARSE);
     assert_null(find_finding(result, "trapped-resin"));
     // The cavity without the drain is sealed until the two merge.
     assert_near(find_finding(result, "suction-cup")->value, 30 * 50 * 11 * 1e-6, 1e-9);

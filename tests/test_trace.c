@@ -29,8 +29,9 @@ static void sample_doses(const dv_result *result, float *doses) {
 TEST(a_trace_holds_the_whole_result_without_its_inputs) {
     write_boxes("table", 8, 64, 32, TABLE);
     write_text("map.csv", "1,2\n2,1.5\n");
-    dv_result *result =
-        simulate("table", "projector.light_map=map.csv process.leveling=0.3 job.resin=pegda700");
+    dv_result *result = simulate(
+        "table",
+        "projector.light_map=map.csv process.leveling=0.3 job.resin=pegda700 process.exposure_s=auto");
     assert_done(dv_trace_write(result, "a.h5", NULL, &failure));
     assert_int_equal(unlink("map.csv") + rename("table", "gone"), 0);
     dv_result *read = dv_trace_read("a.h5", &failure);
