@@ -77,8 +77,8 @@ static bool add_cells(dv_lighting *lighting, dv_stamp stamp, const train *frames
     const int middle = first + count / 2;
     const int first_fold = dv_max_int(middle - (frames->frames - 1), 0);
     stamp.folds = dv_min_int(middle, cells_a_frame - 1) - first_fold + 1;
-    stamp.dose_mj_cm2 *= stamp.folds;
-    // A wrong pixel size puts a point somewhere else in each frame that shows it.
+    // With a wrong pixel size, a longer image passes for longer, and each frame puts a point somewhere else.
+    stamp.dose_mj_cm2 *= stamp.folds * stamp.x.scale;
     const double size_error = stamp.x.scale - 1;
     stamp.x.shift += size_error * (first_fold + (stamp.folds - cells_a_frame) / 2.0) * period;
     stamp.x.blur.smear = hypot(stamp.x.blur.smear, size_error * stamp.folds * period);
