@@ -204,6 +204,22 @@ TEST(scanning_averages_the_light_map_along_x_and_levelling_evens_it_along_y) {
     }
 }
 
+TEST(moving_light_keeps_its_frame_rate_and_its_dose) {
+    static float doses[ROWS][COLUMNS];
+    write_boxes("plate", 1, COLUMNS, 20, (box[]){{1, 1, 0, 0, COLUMNS, 20, 255}, {0}});
+    for (int rate_hz = 1; rate_hz <= 60; rate_hz += 6) {
+        dv_result *result = run("plate", "process.strategy=moving-light process.refresh_hz=%d", rate_hz);
+        const double speed_mm_s = 4.8 / find_figure(result, "scan.image_area_s");
+        assert_near(find_figure(result, "scan.refresh_hz"), rate_hz, 1e-4);
+        assert_near(find_finding(result, "motion-blur")->value, 1000 * speed_mm_s / rate_hz, 0.01);
+        sample_layer(result, 1, doses);
+        for (int column = 24; column < COLUMNS - 24; column++) {
+            assert_near(doses[10][column], 8, 0.002);
+        }
+        dv_result_free(result);
+    }
+}
+
 TEST(the_fix_for_too_many_frames_works) {
     write_boxes("walls", 1, COLUMNS, 20, WALLS);
     dv_result *result = run("walls", "process.marching_mm=0.1");
@@ -228,9 +244,9 @@ TEST(each_limit_of_the_machine_is_held) {
     } limits[] = {{"stage.x_travel_mm", 22.8},      {"stage.y_travel_mm", 4},
                   {"stage.z_travel_mm", 5.1},       {"stage.z_max_speed_mm_s", 2.5},
                   {"stage.z_max_accel_mm_s2", 100}, {"galvo.max_angle_deg", 0.3 / 220 * 180 / M_PI}};
-    write_boxes("plate", 2, 96, 60, (box[]){{1, 2, 0, 0, 96, 60, 255}, {0}});
+    write_boxes("plate", 2, 96, 300, (box[]){{1, 2, 0, 0, 96, 60, 255}, {0}});
     for (size_t i = 0; i < DV_COUNT(limits); i++) {
-        dv_result *within = run("plate", "%s=%.9f", limits[i].key, limits[i].needed);
+        dv_result *within = run("plate", "process.rest_s=1 %s=%.9f", limits[i].key, limits[i].needed);
         dv_result *past = run("plate", "%s=%.9f", limits[i].key, 0.99 * limits[i].needed);
         assert_null(find_finding(within, "out-of-range"));
         assert_int_equal(count_findings(past, "out-of-range"), 1);
@@ -270,7 +286,7 @@ TEST(an_awkward_march_is_mended_with_a_note) {
     static const char *const cases[][2] = {{"process.marching_mm=0.65", "rounded up"},
                                            {"process.marching_mm=0.7", "42 of the 48 columns"},
                                            {"process.marching_mm=9", "longer than the image"},
-                                           {"galvo.flyback_s=0.2", "holds the scan to 1.5 mm/s"}};
+                                           {"galvo.flyback_s=0.2", "at 1.5 mm/s. The mirror's"}};
     write_boxes("walls", 1, COLUMNS, 20, WALLS);
     for (size_t i = 0; i < DV_COUNT(cases); i++) {
         dv_result *result = run("walls", "%s", cases[i][0]);
@@ -286,6 +302,6 @@ RUN_TESTS(T(every_lit_pixel_gets_the_dose_whatever_the_march_and_the_speed_limit
           T(strips_are_serpentine_and_each_layer_starts_where_the_last_ended),
           T(the_lattice_stays_put_as_the_layers_shrink), T(the_mirror_saws_and_flies_back_in_the_dark),
           T(scanning_averages_the_light_map_along_x_and_levelling_evens_it_along_y),
-          T(the_fix_for_too_many_frames_works), T(each_limit_of_the_machine_is_held),
-          T(a_machine_job_can_be_too_fast_for_the_stage), T(a_static_job_must_fit_the_image),
-          T(an_awkward_march_is_mended_with_a_note))
+          T(moving_light_keeps_its_frame_rate_and_its_dose), T(the_fix_for_too_many_frames_works),
+          T(each_limit_of_the_machine_is_held), T(a_machine_job_can_be_too_fast_for_the_stage),
+          T(a_static_job_must_fit_the_image), T(an_awkward_march_is_mended_with_a_note))

@@ -36,6 +36,7 @@ static const machine_limit LIMITS[] = {
 // The places that an axis has been to. The job has no origin on the machine, so only their span counts.
 typedef struct span {
     double least_mm, most_mm;
+    bool has_moved;
 } span;
 
 static double measure(const dv_event *event, quantity of, span *visited) {
@@ -47,7 +48,8 @@ static double measure(const dv_event *event, quantity of, span *visited) {
     }
     if (of == TRAVEL) {
         // The machine starts over the job's middle, unless the program then declares another place.
-        const bool starts = event->start_s == 0 && event->duration_s == 0;
+        visited->has_moved |= event->duration_s > 0;
+        const bool starts = !visited->has_moved;
         visited->least_mm = starts ? event->to : fmin(visited->least_mm, event->to);
         visited->most_mm = starts ? event->to : fmax(visited->most_mm, event->to);
         return visited->most_mm - visited->least_mm;
@@ -59,7 +61,7 @@ static double measure(const dv_event *event, quantity of, span *visited) {
 static bool check_limit(dv_result *result, const machine_limit *limit, dv_error *error) {
     const dv_timeline *timeline = &result->timeline;
     dv_excess excess = {.limit = result->settings->of[limit->key].number};
-    span visited = {INFINITY, -INFINITY};
+    span visited = {0};
     for (size_t i = 0; !isnan(excess.limit) && i < timeline->events.count; i++) {
         const dv_event *event = &timeline->events.items[i];
         if (limit->actors & 1U << event->actor) {

@@ -74,7 +74,12 @@ static dv_finding finding_at(const dv_result *result, const dv_excess *excess, c
 static void advise_on_blur(dv_finding *finding, const dv_settings *settings, const dv_exposure *worst,
                            const survey *found) {
     const double pixel_mm = settings->projector_pixel_um / 1000;
-    if (worst->tilt_deg > 0) {
+    // The image follows the tangent of the tilt, so even the exact ratio drifts by a third of its cube.
+    const double bow_um = 2000 * settings->galvo_distance_mm * pow(worst->tilt_deg * M_PI / 180, 3) / 3;
+    if (fabs(finding->value - bow_um) < 0.2 * bow_um) {
+        dv_finding_advise(finding, "Shorten process.marching_mm to %g %% of it or less.",
+                          dv_round_down(90 * cbrt(finding->limit / finding->value)));
+    } else if (worst->tilt_deg > 0) {
         dv_finding_advise(
             finding,
             "Calibrate the mirror, and plan with galvo.ratio_deg_mm = %.4f, which holds the image "
