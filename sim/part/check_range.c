@@ -76,6 +76,7 @@ static bool check_limit(dv_result *result, const machine_limit *limit, dv_error 
     finding.count = 1;
     if (worst->actor != DV_ACTOR_Z) {
         const dv_machine_state state = dv_timeline_state(timeline, worst->start_s + worst->duration_s);
+        finding.place_layer = dv_max_int(worst->layer, 1);
         finding.x_mm = state.position_mm[DV_ACTOR_X];
         finding.y_mm = state.position_mm[DV_ACTOR_Y];
     }

@@ -143,8 +143,14 @@ static bool report_defocus(dv_result *result, const survey *found, dv_error *err
                         (dv_key_id[]){DV_KEY(galvo, distance_mm), DV_KEY(galvo, lens_diameter_mm),
                                       DV_KEY(galvo, confusion_um)},
                         3, 1);
-    dv_finding_advise(&finding, "Set process.marching_mm to %g or less%s.", longest_march_mm(settings),
-                      found->drift_um.count > 0 ? ", once the galvo ratio is right" : "");
+    const double march_mm = longest_march_mm(settings);
+    if (settings->process_marching_mm > march_mm + 1e-9) {
+        dv_finding_advise(&finding, "Set process.marching_mm to %g or less.", march_mm);
+    } else {
+        dv_finding_advise(
+            &finding, "Keep the beam within %.3g deg: check the galvo ratio, and hop %g mm or less.",
+            dv_round_down(dv_tilt_for_shift_deg(settings->galvo_distance_mm, march_mm / 2)), march_mm);
+    }
     return dv_remarks_add(&result->remarks, &finding, error);
 }
 

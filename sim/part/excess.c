@@ -33,6 +33,7 @@ void dv_finding_place_at(dv_finding *finding, const dv_result *result, const dv_
     const dv_window reach = dv_exposure_reach(exposure);
     const dv_window lit = dv_window_overlap(reach, result->stack->shapes[exposure->image].bounds);
     const dv_window place = lit.columns > 0 ? lit : reach;
+    finding->place_layer = exposure->layer;
     finding->x_mm = dv_grid_x_mm(&result->stack->grid, place.column + place.columns / 2.0);
     finding->y_mm = dv_grid_y_mm(&result->stack->grid, place.row + place.rows / 2.0);
 }
