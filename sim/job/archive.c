@@ -83,7 +83,14 @@ static bool list_zip(dv_archive *archive, const char *path, dv_error *error) {
         return false;
     }
     const zip_uint64_t count = (zip_uint64_t)zip_get_num_entries(archive->zip, 0);
+    zip_uint64_t room_bytes = DV_MAX_UNPACKED_BYTES;
     for (zip_uint64_t index = 0; index < count; index++) {
+        zip_stat_t stat;
+        const zip_uint64_t size = zip_stat_index(archive->zip, index, 0, &stat) == 0 ? stat.size : 0;
+        if (size > room_bytes) {
+            return dv_fail(error, "it unpacks to more than the limit of %lld bytes", DV_MAX_UNPACKED_BYTES);
+        }
+        room_bytes -= size;
         const char *stored = zip_get_name(archive->zip, index, 0);
         char *name = dv_string_copy(stored ? stored : "", error);
         for (char *at = name ? strchr(name, '\\') : NULL; at; at = strchr(at, '\\')) {
@@ -234,6 +241,20 @@ bool dv_archive_read(dv_archive *archive, int entry, int64_t limit_bytes, dv_byt
                                       : read_zipped(archive, entry, limit_bytes, bytes, error);
     free(path);
     return done || dv_fail_in(error, "%s", dv_archive_name(archive, entry));
+}
+
+bool dv_archive_peek(dv_archive *archive, int entry, uint8_t *head, size_t size) {
+    if (!archive->zip) {
+        return false;
+    }
+    pthread_mutex_lock(&archive->lock);
+    zip_file_t *file = zip_fopen_index(archive->zip, archive->members.items[entry].index, 0);
+    const bool done = file && zip_fread(file, head, size) == (zip_int64_t)size;
+    if (file) {
+        zip_fclose(file);
+    }
+    pthread_mutex_unlock(&archive->lock);
+    return done;
 }
 
 char *dv_archive_text(dv_archive *archive, int entry, int64_t limit_bytes, dv_error *error) {

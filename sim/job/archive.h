@@ -19,5 +19,9 @@ int dv_archive_find(const dv_archive *archive, const char *name);
 // Safe from several threads. The errors name the entry.
 bool dv_archive_read(dv_archive *archive, int entry, int64_t limit_bytes, dv_bytes *bytes, dv_error *error);
 
+// The first bytes of a zip's entry, without unpacking the rest and unchecked. False for a folder, or on any
+// fault.
+bool dv_archive_peek(dv_archive *archive, int entry, uint8_t *head, size_t size);
+
 // Decoded, to be freed.
 char *dv_archive_text(dv_archive *archive, int entry, int64_t limit_bytes, dv_error *error);

@@ -4,6 +4,14 @@
 
 #include <string.h>
 
+enum { PNG_HEAD_BYTES = 33, MOST_BYTES_A_PIXEL = 9, MOST_OTHER_BYTES = 16 << 20 };
+
+// No PNG of that size needs more, so a larger entry is refused before it is unpacked.
+static int64_t limit_bytes(const dv_grid *grid) {
+    const int64_t most = (int64_t)grid->columns * grid->rows * MOST_BYTES_A_PIXEL + MOST_OTHER_BYTES;
+    return most < DV_MAX_ENTRY_BYTES ? most : DV_MAX_ENTRY_BYTES;
+}
+
 static bool decode(const dv_job *job, const dv_raster *raster, int image, dv_decoder *decoder, dv_mask *mask,
                    dv_error *error) {
     const int entry = job->png_entries.items[image];
@@ -11,7 +19,7 @@ static bool decode(const dv_job *job, const dv_raster *raster, int image, dv_dec
     decoder->bytes = decoder->previous_bytes;
     decoder->previous_bytes = previous;
     const dv_bytes *bytes = &decoder->bytes;
-    if (!dv_archive_read(job->archive, entry, DV_MAX_ENTRY_BYTES, &decoder->bytes, error)) {
+    if (!dv_archive_read(job->archive, entry, limit_bytes(&raster->grid), &decoder->bytes, error)) {
         return false;
     }
     decoder->unchanged = bytes->count > 0 && bytes->count == previous.count &&
@@ -37,9 +45,12 @@ bool dv_job_use_pngs(dv_job *job, dv_error *error) {
     dv_grid *grid = &job->raster.grid;
     dv_bytes bytes = {0};
     const int first = job->png_entries.items[0];
-    const bool done = dv_archive_read(job->archive, first, DV_MAX_ENTRY_BYTES, &bytes, error) &&
-                      (dv_png_size(bytes.items, bytes.count, &grid->columns, &grid->rows, error) ||
+    uint8_t head[PNG_HEAD_BYTES];
+    const bool peeked = dv_archive_peek(job->archive, first, head, sizeof head);
+    const bool done = (peeked || dv_archive_read(job->archive, first, DV_MAX_ENTRY_BYTES, &bytes, error)) &&
+                      (dv_png_size(peeked ? head : bytes.items, peeked ? sizeof head : bytes.count,
+                                   &grid->columns, &grid->rows, error) ||
                        dv_fail_in(error, "%s", dv_archive_name(job->archive, first)));
     free(bytes.items);
-    return done;
+    return done || dv_fail_in(error, "layer 1");
 }

@@ -29,6 +29,9 @@ bool dv_png_size(const uint8_t *bytes, size_t size, int *columns, int *rows, dv_
     if (!dv_check_image_size(big_endian(bytes + 16), big_endian(bytes + 20), error)) {
         return false;
     }
+    if (libdeflate_crc32(0, bytes + 12, 17) != big_endian(bytes + 29)) {
+        return dv_fail(error, "the PNG is damaged: its header fails its checksum");
+    }
     *columns = (int)big_endian(bytes + 16);
     *rows = (int)big_endian(bytes + 20);
     return true;
@@ -108,9 +111,6 @@ static bool decode_plain(dv_png_decoder *decoder, dv_mask *mask, dv_error *error
     const size_t stride = (size_t)mask->columns + 1;
     const size_t size = stride * (size_t)mask->rows;
     const dv_bytes *joined = &decoder->joined;
-    if (joined->count < 6 || size / MOST_EXPANSION > joined->count) {
-        return dv_fail(error, "the PNG holds too little data for %d x %d pixels", mask->columns, mask->rows);
-    }
     if (!decoder->inflater && !(decoder->inflater = libdeflate_alloc_decompressor())) {
         return dv_fail(error, "out of memory");
     }
@@ -151,6 +151,12 @@ bool dv_png_decode(dv_png_decoder *decoder, const uint8_t *bytes, size_t size, d
     bool plain = memcmp(bytes + 24, "\x08\0\0\0\0", 5) == 0;
     if (!join_chunks(bytes, size, &decoder->joined, &plain, error)) {
         return false;
+    }
+    static const int CHANNELS[8] = {1, 1, 3, 1, 2, 1, 4, 1}; // by colour type
+    const size_t data_bytes =
+        (size_t)columns * (size_t)rows * bytes[24] * (size_t)CHANNELS[bytes[25] % 8] / 8;
+    if (decoder->joined.count < 6 || data_bytes / MOST_EXPANSION > decoder->joined.count) {
+        return dv_fail(error, "the PNG holds too little data for %d x %d pixels", columns, rows);
     }
     return plain ? dv_mask_begin(mask, columns, rows, error) && decode_plain(decoder, mask, error)
                  : dv_png_decode_general(decoder, bytes, size, mask, error);
