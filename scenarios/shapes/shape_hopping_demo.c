@@ -1,41 +1,51 @@
-// A gear 48 mm across with five spokes, a stepped hub, and a ring of small cones on its rim.
+// A terraced snowflake 52 mm across, with rows of 300 um pins. It encloses nothing, so it traps no resin.
 #include "shapes.h"
 
 #include <math.h>
 
-enum { TEETH = 24, SPOKES = 5, CONES = 48 };
+enum { ARMS = 6, PINS = 12 };
 
-static const outline_point AXIS = {24, 24};
+static const outline_point CENTRE = {26, 26};
 
-// `along_mm` from the axis at that angle, and `aside_mm` to the left of there.
-static outline_point at(double turns, double along_mm, double aside_mm) {
+// `along_mm` from a point at that angle, and `aside_mm` to the left of there.
+static outline_point from(outline_point start, double turns, double along_mm, double aside_mm) {
     const double cosine = cos(2 * M_PI * turns);
     const double sine = sin(2 * M_PI * turns);
-    return (outline_point){AXIS.x_mm + along_mm * cosine - aside_mm * sine,
-                           AXIS.y_mm + along_mm * sine + aside_mm * cosine};
+    return (outline_point){start.x_mm + along_mm * cosine - aside_mm * sine,
+                           start.y_mm + along_mm * sine + aside_mm * cosine};
 }
 
-static void add_ray(shape *out, double turns, const double along_mm[2], const double width_mm[2],
-                    double height_mm) {
+// A bar with a pointed end.
+static void add_blade(shape *out, outline_point root, double turns, double length_mm, double width_mm,
+                      double height_mm) {
+    const double half_mm = width_mm / 2;
     const outline_point outline[] = {
-        at(turns, along_mm[0], -width_mm[0] / 2), at(turns, along_mm[1], -width_mm[1] / 2),
-        at(turns, along_mm[1], width_mm[1] / 2), at(turns, along_mm[0], width_mm[0] / 2)};
+        from(root, turns, 0, -half_mm), from(root, turns, length_mm - width_mm, -half_mm),
+        from(root, turns, length_mm, 0), from(root, turns, length_mm - width_mm, half_mm),
+        from(root, turns, 0, half_mm)};
     add_prism(out, outline, DV_COUNT(outline), ALONG_Z, 0, height_mm);
 }
 
+static void add_arm(shape *out, double turns) {
+    static const struct {
+        double at_mm, length_mm;
+    } twigs[] = {{8.5, 5.5}, {12.5, 8.5}, {16.5, 7}, {20.5, 4}};
+    add_blade(out, CENTRE, turns, 26, 2, 1);
+    for (size_t i = 0; i < DV_COUNT(twigs); i++) {
+        const outline_point root = from(CENTRE, turns, twigs[i].at_mm, 0);
+        add_blade(out, root, turns + 1.0 / ARMS, twigs[i].length_mm, 1.3, 0.6);
+        add_blade(out, root, turns - 1.0 / ARMS, twigs[i].length_mm, 1.3, 0.6);
+    }
+    for (int i = 0; i < PINS; i++) {
+        const outline_point foot = from(CENTRE, turns, 6.5 + 1.5 * i, 0);
+        add_cone(out, (dv_point){foot.x_mm, foot.y_mm, 1}, 0.15, 0.15, 0.4, 32);
+    }
+    add_blade(out, CENTRE, turns, 5, 2, 1.8);
+}
+
 SHAPE(hopping_demo) {
-    const profile_point rim[] = {{17, 0}, {20.5, 0}, {20.5, 1}, {17, 1}};
-    const profile_point hub[] = {{2.5, 0}, {6.5, 0}, {6.5, 1}, {4.5, 1}, {4.5, 2}, {2.5, 2}};
-    add_revolved(out, AXIS, rim, DV_COUNT(rim), 192);
-    add_revolved(out, AXIS, hub, DV_COUNT(hub), 96);
-    for (int i = 0; i < TEETH; i++) {
-        add_ray(out, (double)i / TEETH, (double[]){20, 24}, (double[]){3.4, 1.4}, 1);
+    for (int arm = 0; arm < ARMS; arm++) {
+        add_arm(out, (double)arm / ARMS);
     }
-    for (int i = 0; i < SPOKES; i++) {
-        add_ray(out, 0.25 + (double)i / SPOKES, (double[]){6, 17.5}, (double[]){3.2, 2}, 1);
-    }
-    for (int i = 0; i < CONES; i++) {
-        const outline_point foot = at((double)i / CONES, 18.75, 0);
-        add_cone(out, (dv_point){foot.x_mm, foot.y_mm, 1}, 0.5, 0.15, 0.6, 32);
-    }
+    add_cone(out, (dv_point){CENTRE.x_mm, CENTRE.y_mm, 0}, 4, 4, 1.4, ARMS);
 }
