@@ -7,10 +7,11 @@
 // An ASCII STL has seven digits.
 static const double STL_ROUNDING = 6e-7;
 
-// Band heights in pixels. Corners nearer than the thinnest band share one. Flat edges may cross each other
-// over many pixels, so they get thin bands.
-static const double THINNEST_BAND = 1.0 / 512, THINNEST_CROWDED_BAND = 1.0 / 16, FLAT_EDGE_BAND = 1.0 / 8;
-enum { CROWD = 128, FLAT_SLOPE = 4, WORD_BITS = 64 };
+// Band heights in pixels. Corners nearer than the thinnest band share one, and a band in which edges cross is
+// cut into thin ones.
+static const double THINNEST_BAND = 1.0 / 512, THINNEST_CROWDED_BAND = 1.0 / 16, CROSSING_BAND = 1.0 / 64;
+static const double CROSSING_PIXELS = 1e-3;
+enum { CROWD = 128, WORD_BITS = 64 };
 
 // In pixels, with rows counted down from the top.
 typedef struct edge {
@@ -88,7 +89,6 @@ static double band_bottom(scan *work, double top, double row_end) {
     for (const edge *own = work->edges; own < work->edges + work->active; own++) {
         if (own->bottom > top) {
             bottom = clamp(own->bottom, top, bottom);
-            bottom = fabs(own->slope) > FLAT_SLOPE ? fmin(bottom, top + FLAT_EDGE_BAND) : bottom;
         }
     }
     return fmin(fmax(bottom, top + (work->active > CROWD ? THINNEST_CROWDED_BAND : THINNEST_BAND)), row_end);
@@ -147,8 +147,16 @@ static bool is_inside(int solid_turns, int cavity_turns) {
     return solid_turns + cavity_turns > 0 || solid_turns < 0;
 }
 
-static void add_band(scan *work, double top, double bottom) {
-    cross(work, (top + bottom) / 2);
+static bool has_crossing(const scan *work, double height) {
+    for (const edge *own = work->edges; own + 1 < work->edges + work->active; own++) {
+        if (fabs(own[1].slope - own->slope) * height / 2 > own[1].column - own->column + CROSSING_PIXELS) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static void add_boundaries(scan *work, double top, double bottom) {
     int solid_turns = 0;
     int cavity_turns = 0;
     bool inside = false;
@@ -160,6 +168,21 @@ static void add_band(scan *work, double top, double bottom) {
             add_boundary(work, column_at(own, top), column_at(own, bottom),
                          inside ? bottom - top : top - bottom);
         }
+    }
+}
+
+static void add_band(scan *work, double top, double bottom) {
+    const double height = bottom - top;
+    cross(work, top + height / 2);
+    const double part_height = work->active > CROWD ? THINNEST_CROWDED_BAND : CROSSING_BAND;
+    if (height <= part_height * 1.001 || !has_crossing(work, height)) {
+        add_boundaries(work, top, bottom);
+        return;
+    }
+    const int parts = (int)ceil(height / part_height);
+    for (int part = 0; part < parts; part++) {
+        cross(work, top + height * (part + 0.5) / parts);
+        add_boundaries(work, top + height * part / parts, top + height * (part + 1) / parts);
     }
 }
 

@@ -253,6 +253,14 @@ static bool add_scattered(dv_light_probe *probe, const dv_stamp *stamp, const dv
     return done;
 }
 
+// Whether dv_stamp_gain is the same for both, everywhere.
+static bool lit_alike(const dv_stamp *a, const dv_stamp *b) {
+    return a->window.column == b->window.column && a->window.columns == b->window.columns &&
+           a->origin_column == b->origin_column && a->origin_row == b->origin_row &&
+           a->map_column == b->map_column && a->period == b->period && a->folds == b->folds &&
+           a->x.shift == b->x.shift && a->y.shift == b->y.shift && a->x.scale == 1 && b->x.scale == 1;
+}
+
 bool dv_light_probe_add(dv_light_probe *probe, int first, int last, const dv_plane *plane,
                         float *doses_mj_cm2, dv_error *error) {
     const dv_lighting *lighting = probe->lighting;
@@ -270,14 +278,15 @@ bool dv_light_probe_add(dv_light_probe *probe, int first, int last, const dv_pla
         return false;
     }
     bool done = true;
-    for (int i = levels[first].first_stamp; done && i < levels[last].first_stamp + levels[last].stamp_count;
-         i++) {
+    const int end = levels[last].first_stamp + levels[last].stamp_count;
+    for (int i = levels[first].first_stamp; done && i < end; i++) {
         const dv_stamp *stamp = &lighting->stamps.items[i];
         const double weight =
             dv_cure_transmission(lighting->resin, 1000 * (levels[stamp->level].z_mm - levels[first].z_mm));
         done = is_lattice ? gather(probe, stamp, samples, weight, error)
                           : add_scattered(probe, stamp, plane, weight, doses_mj_cm2, error);
-        if (is_lattice && lighting->optics->map.cells.count > 0) {
+        if (is_lattice && lighting->optics->map.cells.count > 0 &&
+            (i + 1 == end || !lit_alike(stamp, stamp + 1))) {
             settle(probe, stamp, samples, doses_mj_cm2);
         }
     }
