@@ -17,6 +17,7 @@ static void check_job(const char *path, int layers, const sampled_layer sampled[
     }
     assert_near(summary->time.total_s, total_s, 1e-4);
     assert_int_equal(count_findings(result, "header-mismatch"), mismatches);
+    assert_string_equal(dv_settings_get(dv_result_settings(result), "job.mirrored").value, "x");
     dv_result_free(result);
 }
 

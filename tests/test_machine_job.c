@@ -86,6 +86,10 @@ TEST(a_planned_job_replays_to_the_same_result) {
         SCAN "process.strategy=moving-light",
         SCAN "process.strategy=moving-light process.refresh_hz=10",
         SCAN "process.strategy=step-repeat",
+        "job.printer=oil-interface projector.pixel_um=50 process.z_mode=continuous process.bottom_layers=1",
+        "job.printer=oil-interface projector.pixel_um=50 process.z_mode=hybrid vat.mfd_mm=0.5",
+        "job.printer=top-down projector.pixel_um=50 process.meniscus_smoothing=off "
+        "process.gray_smoothing=off",
     };
     for (size_t i = 0; i < DV_COUNT(setups); i++) {
         assert_replays("tower", setups[i]);
@@ -115,7 +119,9 @@ TEST(planning_it_anew_is_like_planning_its_source) {
         "printer.delay_includes_motion=off process.light_off_s=2 process.rest_s=1 "
         "process.rest_after_lift_s=0.5 ",
         "process.light_off_s=9 process.lift2_mm=2 process.retract2_mm=1 process.rest_before_lift_s=1 ",
-        "vat.separation=tilt vat.slow_area_percent=20 vat.slow_rest_s=1 ", SCAN};
+        "vat.separation=tilt vat.slow_area_percent=20 vat.slow_rest_s=1 ",
+        "process.z_mode=hybrid vat.mfd_mm=0.5 ",
+        SCAN};
     write_inputs();
     for (size_t i = 0; i < DV_COUNT(setups); i++) {
         char changed[512];

@@ -1,4 +1,6 @@
 // The values that ChiTuBox, Creation Workshop and NovaMaker write above their G-code or into slice.conf.
+#include "base/text.h"
+#include "job/cycles.h"
 #include "job/gcode_job.h"
 
 #include <math.h>
@@ -80,6 +82,11 @@ static bool read_display(const dv_key_values *values, dv_gcode_header *header, d
     return done;
 }
 
+static bool is_on(const dv_key_values *values, const char *name) {
+    const char *text = dv_key_values_text(values, name);
+    return dv_same_word(text, "1") || dv_same_word(text, "true");
+}
+
 bool dv_job_read_gcode_header(dv_job *job, const dv_key_values *values, dv_gcode_header *header,
                               dv_error *error) {
     for (size_t i = 0; i < DV_COUNT(PROCESS); i++) {
@@ -95,7 +102,10 @@ bool dv_job_read_gcode_header(dv_job *job, const dv_key_values *values, dv_gcode
             return dv_fail_in(error, "%s: its header", values->file);
         }
     }
-    return read_display(values, header, error) &&
+    const bool flips_x = is_on(values, "mirror") || is_on(values, "Flip X");
+    const bool flips_y = is_on(values, "Flip Y");
+    return (!(flips_x || flips_y) || dv_job_store_mirror(job, flips_x, flips_y, error)) &&
+           read_display(values, header, error) &&
            find_positive(values, (spellings){{"totalLayer", 1}, {"Number of Slices", 1}, {"layers_num", 1}},
                          &header->layers, error) &&
            find_positive(values, (spellings){{"estimatedPrintTime", 1}}, &job->stored_time_s, error) &&
