@@ -96,17 +96,17 @@ static void make_scene(scene *job, uint64_t seed) {
 }
 
 // A pixel may fall on the other side of a threshold only if its dose is that near to it.
-static bool compare_slice(void *context, const dv_slice *below, const dv_slice *slice, const dv_slice *above,
-                          int worker, dv_error *error) {
-    (void)below, (void)above, (void)worker;
+static bool compare_slice(void *context, dv_slices slices, int part, int worker, dv_error *error) {
+    (void)part, (void)worker;
+    const dv_slice *slice = slices.slice;
     const scene *job = context;
     const double through = exp(LAYER_UM / job->dp_um);
     const double tolerance = job->has_map || job->size_factor != 1 ? 0.12 : 0.004;
     for (int set = 0; set < DV_SET_COUNT; set++) {
         for (int y = 0; y < HIGH; y++) {
             for (int x = 0; x < WIDE; x++) {
-                const double dose = (set < DV_SET_SOLID ? job->own : job->total)[slice->level][y][x] /
-                                    (set % 2 ? through : 1);
+                const double dose = (set == DV_SET_OWN ? job->own : job->total)[slice->level][y][x] /
+                                    (set == DV_SET_FULL ? through : 1);
                 const bool inside = dv_spans_find(&slice->sets[set], x - MARGIN - slice->window.column,
                                                   y - MARGIN - slice->window.row);
                 if (inside != (dose >= 1) && fabs(dose - 1) > tolerance) {
@@ -151,7 +151,8 @@ TEST(tiles_agree_with_a_dense_cure_on_random_jobs) {
         assert_near(1000 * dv_result_summary(result)->cured_ml, job.cured_mm3,
                     (job.has_map ? 3e-3 : 5e-4) * job.cured_mm3);
         assert_done(dv_sweep(&result->lighting, &(dv_workers){.threads = 2},
-                             (dv_slice_step *const[]){compare_slice}, 1, &job, &failure));
+                             (dv_slice_steps){(dv_slice_step *const[]){compare_slice, NULL}, 1, &job},
+                             &failure));
         compare_probe(&job, result, (int)(seed * 7 % LAYERS));
         dv_result_free(result);
     }

@@ -4,7 +4,7 @@
 #include "layer/store.h"
 #include "support/support.h"
 
-enum { COLUMNS = 61, ROWS = 43, ROUNDS = 60 };
+enum { COLUMNS = 211, ROWS = 23, ROUNDS = 30 };
 
 typedef struct picture {
     uint8_t grays[ROWS][COLUMNS];

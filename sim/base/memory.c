@@ -2,6 +2,7 @@
 
 #include <stdarg.h>
 #include <string.h>
+#include <sys/mman.h>
 
 void *dv_alloc(size_t count, size_t size, dv_error *error) {
     void *memory = calloc(count ? count : 1, size ? size : 1);
@@ -40,6 +41,17 @@ char *dv_string_copy(const char *text, dv_error *error) {
     return copy;
 }
 
+// Filling a large array costs more in page faults than in work.
+static void prefer_huge_pages(char *memory, size_t size) {
+#ifdef MADV_HUGEPAGE
+    enum { PAGE_BYTES = 4096, LARGE_BYTES = 4 << 20 };
+    if (size >= LARGE_BYTES) {
+        const size_t lead = (uintptr_t)memory % PAGE_BYTES;
+        madvise(memory - lead, lead + size, MADV_HUGEPAGE);
+    }
+#endif
+}
+
 bool dv_array_grow(void *items_address, size_t *capacity, size_t needed, size_t size, dv_error *error) {
     if (needed > SIZE_MAX / 4 / size) {
         return dv_fail(error, "out of memory");
@@ -52,6 +64,7 @@ bool dv_array_grow(void *items_address, size_t *capacity, size_t needed, size_t 
     if (!moved) {
         return dv_fail(error, "out of memory");
     }
+    prefer_huge_pages(moved, wanted * size);
     memcpy(items_address, &moved, sizeof moved);
     *capacity = wanted;
     return true;

@@ -1,8 +1,15 @@
 #include "layer/mask.h"
 
 #include "base/limits.h"
+#include "base/vector.h"
 
 #include <string.h>
+
+#ifdef __SSE2__
+#include <emmintrin.h>
+#endif
+
+enum { BLOCK_PIXELS = 64 };
 
 bool dv_mask_begin(dv_mask *mask, int columns, int rows, dv_error *error) {
     if (!dv_check_image_size(columns, rows, error) || !dv_resize(&mask->row_starts, rows + 1, error) ||
@@ -18,6 +25,11 @@ bool dv_mask_begin(dv_mask *mask, int columns, int rows, dv_error *error) {
     return true;
 }
 
+static inline bool check_runs(const dv_mask *mask, dv_error *error) {
+    return mask->runs.count < DV_MAX_LAYER_RUNS ||
+           dv_fail(error, "the image is past the limit of %d runs of equal gray", DV_MAX_LAYER_RUNS);
+}
+
 // Adds a run that lies within the current row.
 static inline bool add_run(dv_mask *mask, int start, int end, uint8_t gray, dv_error *error) {
     if (mask->runs.count > mask->row_starts.items[mask->next_row]) {
@@ -27,10 +39,7 @@ static inline bool add_run(dv_mask *mask, int start, int end, uint8_t gray, dv_e
             return true;
         }
     }
-    if (mask->runs.count >= DV_MAX_LAYER_RUNS) {
-        return dv_fail(error, "the image is past the limit of %d runs of equal gray", DV_MAX_LAYER_RUNS);
-    }
-    return dv_push(&mask->runs, error, (dv_run){start, end, gray});
+    return check_runs(mask, error) && dv_push(&mask->runs, error, (dv_run){start, end, gray});
 }
 
 static inline void end_row(dv_mask *mask) {
@@ -85,21 +94,67 @@ size_t dv_count_equal_bytes(const uint8_t *bytes, size_t count, uint8_t value) {
     return done;
 }
 
+// A bit for each of 64 pixels that differs from the one before it.
+static inline uint64_t find_changes(const uint8_t *pixels) {
+    uint64_t changes = 0;
+#ifdef __SSE2__
+    for (int i = 0; i < BLOCK_PIXELS; i += 16) {
+        const __m128i same = _mm_cmpeq_epi8(_mm_loadu_si128((const __m128i *)(pixels + i)),
+                                            _mm_loadu_si128((const __m128i *)(pixels + i - 1)));
+        changes |= (uint64_t)(uint16_t)~_mm_movemask_epi8(same) << i;
+    }
+#else
+    for (int i = 0; i < BLOCK_PIXELS; i++) {
+        changes |= (uint64_t)(pixels[i] != pixels[i - 1]) << i;
+    }
+#endif
+    return changes;
+}
+
+static inline bool is_flat(const uint8_t *pixels, uint8_t gray) {
+    typedef uint64_t block __attribute__((vector_size(32), aligned(1), may_alias));
+    const block *blocks = (const block *)pixels;
+    const uint64_t pattern = gray * UINT64_C(0x0101010101010101);
+    const block differs =
+        (blocks[0] ^ pattern) | (blocks[1] ^ pattern) | (blocks[2] ^ pattern) | (blocks[3] ^ pattern);
+    return !(differs[0] | differs[1] | differs[2] | differs[3]);
+}
+
+DV_VECTORIZED static dv_run *scan_row(dv_run *next, const uint8_t *pixels, int columns) {
+    int start = 0;
+    uint8_t gray = pixels[0];
+    for (int at = 1; at < columns;) {
+        while (at + 2 * BLOCK_PIXELS <= columns && is_flat(pixels + at, gray)) {
+            at += 2 * BLOCK_PIXELS;
+        }
+        // The last block of a row overlaps the one before it.
+        const int first = dv_min_int(at, columns - BLOCK_PIXELS);
+        uint64_t changes = at == columns ? 0
+                           : first > 0   ? find_changes(pixels + first) >> (at - first)
+                                         : pixels[at] != gray;
+        for (; changes; changes &= changes - 1) {
+            const int end = at + __builtin_ctzll(changes);
+            *next = (dv_run){start, end, gray};
+            next += gray != 0;
+            start = end;
+            gray = pixels[end];
+        }
+        at += first > 0 ? BLOCK_PIXELS : 1;
+    }
+    *next = (dv_run){start, columns, gray};
+    return next + (gray != 0);
+}
+
 bool dv_mask_put_row(dv_mask *mask, const uint8_t *pixels, dv_error *error) {
     if (mask->next_row == mask->rows || mask->next_column != 0) {
         return dv_fail(error, "the image data holds more than %d x %d pixels", mask->columns, mask->rows);
     }
-    for (int start = 0; start < mask->columns;) {
-        const uint8_t gray = pixels[start];
-        int end = start + 1;
-        if (end < mask->columns && pixels[end] == gray) {
-            end += (int)dv_count_equal_bytes(pixels + end, (size_t)(mask->columns - end), gray);
-        }
-        if (gray && !add_run(mask, start, end, gray, error)) {
-            return false;
-        }
-        start = end;
+    if (!check_runs(mask, error) ||
+        !dv_reserve(&mask->runs, mask->runs.count + (size_t)mask->columns, error)) {
+        return false;
     }
+    mask->runs.count =
+        (size_t)(scan_row(mask->runs.items + mask->runs.count, pixels, mask->columns) - mask->runs.items);
     end_row(mask);
     return true;
 }

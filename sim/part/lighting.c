@@ -81,8 +81,9 @@ static bool add_visit(dv_lighting *lighting, const dv_timeline *timeline, const 
 }
 
 static void bound_doses(dv_lighting *lighting) {
-    double most_gain = 1;
+    double most_gain = lighting->least_gain = 1;
     for (size_t i = 0; i < lighting->optics->map.cells.count; i++) {
+        lighting->least_gain = fmin(lighting->least_gain, lighting->optics->map.cells.items[i]);
         most_gain = fmax(most_gain, lighting->optics->map.cells.items[i]);
     }
     for (size_t i = 0; i < lighting->stamps.count; i++) {

@@ -56,6 +56,7 @@ typedef struct dv_lighting {
     DV_ARRAY(dv_stamp) stamps;
     DV_ARRAY(dv_level_layer) layers;
     double most_dose_mj_cm2;
+    double least_gain; // of the light map
 } dv_lighting;
 
 // Exposures that fall on menisci are left out.

@@ -6,78 +6,109 @@
 // A difference in dose below this share of Ec is forgotten.
 static const float NEGLIGIBLE_SHARE = 1e-4F;
 
+enum { SPARE_TILES = 256 };
+
 typedef enum fill { EMPTY, FILLED, MIXED } fill;
 
-// Writes the changes of two sets, of which the second lies within the first.
-typedef struct set_pair {
-    dv_tile_change *next[2];
-    fill last[2];
-} set_pair;
+// Writes the changes of the pixels that have at least a threshold's dose.
+typedef struct set_writer {
+    dv_tile_change *next;
+    fill last;
+    float threshold_mj_cm2;
+} set_writer;
 
-static inline void note_even(set_pair *pair, int tile, float dose_mj_cm2, const dv_cure_step *step) {
-    const fill fills[2] = {dose_mj_cm2 >= step->surface_mj_cm2 ? FILLED : EMPTY,
-                           dose_mj_cm2 >= step->through_mj_cm2 ? FILLED : EMPTY};
-    for (int i = 0; i < 2; i++) {
-        if (fills[i] != pair->last[i]) {
-            memset(&pair->next[i]->bits, fills[i] == FILLED ? 0xFF : 0, sizeof(dv_tile_bits));
-            pair->next[i]++->column = tile * DV_TILE;
-            pair->last[i] = fills[i];
+static inline void note_even(set_writer *set, int tile, float dose_mj_cm2) {
+    const fill filled = dose_mj_cm2 >= set->threshold_mj_cm2 ? FILLED : EMPTY;
+    if (filled != set->last) {
+        memset(&set->next->bits, filled == FILLED ? 0xFF : 0, sizeof(dv_tile_bits));
+        set->next++->column = tile * DV_TILE;
+        set->last = filled;
+    }
+}
+
+static inline void note_dense(set_writer *set, int tile, const dv_tile *doses) {
+    dv_tile_threshold(doses, set->threshold_mj_cm2, &set->next->bits);
+    uint64_t words[sizeof(dv_tile_bits) / sizeof(uint64_t)];
+    memcpy(words, &set->next->bits, sizeof words);
+    const fill filled = !(words[0] | words[1] | words[2] | words[3])   ? EMPTY
+                        : ~(words[0] & words[1] & words[2] & words[3]) ? MIXED
+                                                                       : FILLED;
+    set->next->column = tile * DV_TILE;
+    set->next += filled == MIXED || filled != set->last;
+    set->last = filled;
+}
+
+static void let_go(dv_shared_tile *pixels, dv_band_scratch *scratch) {
+    if (pixels && --pixels->owners == 0) {
+        if (scratch && scratch->spare.count < scratch->spare.capacity) {
+            scratch->spare.items[scratch->spare.count++] = pixels;
+        } else {
+            free(pixels);
         }
     }
 }
 
-static inline void note_dense(set_pair *pair, int tile, const dv_tile *doses, const dv_cure_step *step) {
-    dv_tile_thresholds(doses, step->surface_mj_cm2, step->through_mj_cm2, &pair->next[0]->bits,
-                       &pair->next[1]->bits);
-    for (int i = 0; i < 2; i++) {
-        pair->next[i]++->column = tile * DV_TILE;
-        pair->last[i] = MIXED;
+static size_t hash_of(const dv_tile *tile) {
+    uint32_t hash = 0;
+    for (size_t i = 0; i < DV_TILE; i++) {
+        uint32_t bits = 0;
+        memcpy(&bits, &tile->pixels[i * (DV_TILE + 1)], sizeof bits);
+        hash += bits * (0x9E3779B1U * (uint32_t)(2 * i + 1));
     }
+    return hash >> 26;
 }
 
-static bool take_light(dv_tile_dose *dose, const dv_tile *light, dv_error *error) {
+// The light's own tile is used up.
+static bool take_light(dv_tile_dose *dose, dv_tile *light, float forgotten_mj_cm2, dv_band_scratch *scratch,
+                       dv_error *error) {
     if (dose->pixels) {
-        dv_tile_accumulate(dose->pixels, dose->scale, dose->offset, light);
-    } else if ((dose->pixels = aligned_alloc(64, sizeof(dv_tile)))) {
-        dv_tile_scale(dose->pixels, light, 1, dose->offset);
-    } else {
-        return dv_fail(error, "out of memory");
+        dv_tile_accumulate(light, &dose->pixels->tile, dose->scale, dose->offset);
+    } else if (dose->offset > 0) {
+        dv_tile_scale(light, light, 1, dose->offset);
     }
-    dose->scale = 1;
-    dose->offset = 0;
-    dv_tile_range(dose->pixels, &dose->least, &dose->most);
+    let_go(dose->pixels, scratch);
+    *dose = (dv_tile_dose){.scale = 1};
+    dv_tile_range(light, &dose->least, &dose->most);
+    if (dose->most - dose->least < forgotten_mj_cm2) {
+        *dose = (dv_tile_dose){.offset = (dose->least + dose->most) / 2};
+        return true;
+    }
+    dv_shared_tile **recent = &scratch->recent[hash_of(light)];
+    if (!*recent || memcmp((const uint8_t *)&(*recent)->tile, (const uint8_t *)light, sizeof *light) != 0) {
+        if (!(*recent = scratch->spare.count ? scratch->spare.items[--scratch->spare.count]
+                                             : malloc(sizeof **recent))) {
+            return dv_fail(error, "out of memory");
+        }
+        (*recent)->owners = 0;
+        (*recent)->tile = *light;
+    }
+    dose->pixels = *recent;
+    dose->pixels->owners++;
     return true;
 }
 
-static void forget_pixels(dv_tile_dose *dose) {
-    free(dose->pixels);
-    *dose = (dv_tile_dose){.offset = dose->offset + dose->scale * (dose->least + dose->most) / 2};
-}
-
 // Notes what the tile's dose cures, and returns how much.
-static inline int32_t cure_tile(dv_tile_dose *dose, int tile, const dv_cure_step *step, set_pair *pair) {
-    if (dose->pixels && dose->scale * (dose->most - dose->least) < NEGLIGIBLE_SHARE * step->surface_mj_cm2) {
-        forget_pixels(dose);
-    }
+static inline int32_t cure_tile(dv_tile_dose *dose, int tile, const dv_cure_step *step, set_writer *full) {
+
     const float least_mj_cm2 = dose->scale * dose->least + dose->offset;
     const float most_mj_cm2 = dose->scale * dose->most + dose->offset;
     if (least_mj_cm2 >= step->through_mj_cm2 || most_mj_cm2 < step->surface_mj_cm2) {
-        note_even(pair, tile, least_mj_cm2, step);
+        note_even(full, tile, least_mj_cm2);
         return most_mj_cm2 < step->surface_mj_cm2 ? 0 : DV_TILE_PIXELS * DV_WHOLE_PIXEL;
     }
     if (!dose->pixels) {
-        note_even(pair, tile, dose->offset, step);
+        note_even(full, tile, dose->offset);
         const double share = log((double)dose->offset / step->surface_mj_cm2) /
                              log((double)step->through_mj_cm2 / step->surface_mj_cm2);
         return (int32_t)(share * DV_TILE_PIXELS * DV_WHOLE_PIXEL);
     }
     dv_tile scaled;
-    const dv_tile *doses = dose->pixels;
+    const dv_tile *doses = &dose->pixels->tile;
     if (dose->scale != 1 || dose->offset != 0) {
-        dv_tile_scale(&scaled, dose->pixels, dose->scale, dose->offset);
+        dv_tile_scale(&scaled, doses, dose->scale, dose->offset);
         doses = &scaled;
     }
-    note_dense(pair, tile, doses, step);
+    note_dense(full, tile, doses);
     return dv_tile_cured_share(doses, step->surface_mj_cm2, step->through_mj_cm2);
 }
 
@@ -120,7 +151,8 @@ static bool begin_step(dv_band *band, dv_band_scratch *scratch, dv_error *error)
             return false;
         }
     }
-    return true;
+    memset(scratch->recent, 0, sizeof scratch->recent);
+    return dv_reserve(&scratch->spare, SPARE_TILES, error);
 }
 
 bool dv_band_step(dv_band *band, dv_band_scratch *scratch, dv_cure_step step, dv_band_cure *cure,
@@ -132,10 +164,8 @@ bool dv_band_step(dv_band *band, dv_band_scratch *scratch, dv_cure_step step, dv
     const int first =
         band->end_dosed > 0 ? dv_min_int(band->first_dosed, shine->first_lit) : shine->first_lit;
     const int end = dv_max_int(band->end_dosed, shine->end_lit);
-    set_pair own = {{scratch->changes[DV_SET_OWN].items, scratch->changes[DV_SET_BONDED].items},
-                    {EMPTY, EMPTY}};
-    set_pair all = {{scratch->changes[DV_SET_SOLID].items, scratch->changes[DV_SET_FULL].items},
-                    {EMPTY, EMPTY}};
+    set_writer own = {scratch->changes[DV_SET_OWN].items, EMPTY, step.surface_mj_cm2};
+    set_writer full = {scratch->changes[DV_SET_FULL].items, EMPTY, step.through_mj_cm2};
     const float forgotten_mj_cm2 = NEGLIGIBLE_SHARE * step.surface_mj_cm2;
     int64_t cured_share = 0;
     int first_dosed = end;
@@ -143,22 +173,30 @@ bool dv_band_step(dv_band *band, dv_band_scratch *scratch, dv_cure_step step, dv
     for (int tile = first; tile < end; tile++) {
         const dv_tile_light light = shine->tiles.items[tile];
         dv_tile_dose *dose = &band->tiles.items[tile];
+        if (light.dense < 0 && light.flat_mj_cm2 == 0 && !dose->pixels && dose->offset == 0 &&
+            own.last == EMPTY && full.last == EMPTY) {
+            continue;
+        }
         dose->scale *= step.kept;
         dose->offset = (dose->offset < forgotten_mj_cm2 ? 0 : dose->offset * step.kept) +
                        (light.dense < 0 ? light.flat_mj_cm2 : 0);
         if (light.dense < 0) {
-            note_even(&own, tile, light.flat_mj_cm2, &step);
+            note_even(&own, tile, light.flat_mj_cm2);
+            if (dose->pixels && dose->scale * (dose->most - dose->least) < forgotten_mj_cm2) {
+                let_go(dose->pixels, scratch);
+                *dose = (dv_tile_dose){.offset = dose->offset + dose->scale * (dose->least + dose->most) / 2};
+            }
         } else {
             dv_tile *pixels = &shine->dense.items[light.dense];
             if (light.flat_mj_cm2 > 0) {
                 dv_tile_scale(pixels, pixels, 1, light.flat_mj_cm2);
             }
-            note_dense(&own, tile, pixels, &step);
-            if (!take_light(dose, pixels, error)) {
+            note_dense(&own, tile, pixels);
+            if (!take_light(dose, pixels, forgotten_mj_cm2, scratch, error)) {
                 return false;
             }
         }
-        cured_share += cure_tile(dose, tile, &step, &all);
+        cured_share += cure_tile(dose, tile, &step, &full);
         if (dose->pixels || dose->offset > 0) {
             first_dosed = dv_min_int(first_dosed, tile);
             end_dosed = tile + 1;
@@ -167,9 +205,9 @@ bool dv_band_step(dv_band *band, dv_band_scratch *scratch, dv_cure_step step, dv
     band->first_dosed = first_dosed;
     band->end_dosed = end_dosed;
     cure->cured_share = cured_share;
-    note_even(&own, end, 0, &step);
-    note_even(&all, end, 0, &step);
-    const dv_tile_change *ends[DV_SET_COUNT] = {own.next[0], own.next[1], all.next[0], all.next[1]};
+    note_even(&own, end, 0);
+    note_even(&full, end, 0);
+    const dv_tile_change *ends[DV_SET_COUNT] = {own.next, full.next};
     for (int set = 0; set < DV_SET_COUNT; set++) {
         const dv_tile_change *changes = scratch->changes[set].items;
         if (!make_spans(&cure->sets[set], changes, (size_t)(ends[set] - changes), error)) {
@@ -181,7 +219,7 @@ bool dv_band_step(dv_band *band, dv_band_scratch *scratch, dv_cure_step step, dv
 
 void dv_band_free(dv_band *band) {
     for (size_t i = 0; i < band->tiles.count; i++) {
-        free(band->tiles.items[i].pixels);
+        let_go(band->tiles.items[i].pixels, NULL);
     }
     free(band->tiles.items);
 }
@@ -194,6 +232,10 @@ void dv_band_cure_free(dv_band_cure *cure) {
 
 void dv_band_scratch_free(dv_band_scratch *scratch) {
     dv_shine_free(&scratch->shine);
+    for (size_t i = 0; i < scratch->spare.count; i++) {
+        free(scratch->spare.items[i]);
+    }
+    free(scratch->spare.items);
     for (int set = 0; set < DV_SET_COUNT; set++) {
         free(scratch->changes[set].items);
     }

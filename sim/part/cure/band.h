@@ -6,16 +6,20 @@
 
 // The pixels of a level that ...
 typedef enum dv_cure_set {
-    DV_SET_OWN,    // its own light cures at the surface
-    DV_SET_BONDED, // its own light cures through
-    DV_SET_SOLID,  // end up solid at the surface
-    DV_SET_FULL,   // end up solid throughout
+    DV_SET_OWN,  // its own light cures at the surface
+    DV_SET_FULL, // end up solid throughout
     DV_SET_COUNT
 } dv_cure_set;
 
+// Tiles of a band that hold the same pixels share them, as those along a grid or a straight wall do.
+typedef struct dv_shared_tile {
+    dv_tile tile;
+    int owners;
+} dv_shared_tile;
+
 // The dose is scale * pixels + offset. Even light changes only those two, so the pixels are left alone.
 typedef struct dv_tile_dose {
-    dv_tile *pixels; // NULL where the dose is even
+    dv_shared_tile *pixels; // NULL where the dose is even
     float scale, offset;
     float least, most; // of the pixels
 } dv_tile_dose;
@@ -47,6 +51,8 @@ typedef struct dv_tile_change {
 typedef struct dv_band_scratch {
     dv_shine shine;
     DV_ARRAY(dv_tile_change) changes[DV_SET_COUNT];
+    dv_shared_tile *recent[64]; // of this step, by a hash
+    DV_ARRAY(dv_shared_tile *) spare;
 } dv_band_scratch;
 
 typedef struct dv_cure_step {

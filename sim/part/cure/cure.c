@@ -4,7 +4,6 @@
 
 #include <string.h>
 
-// Undercure comes first: the others ask whether a level has it.
 static const dv_watcher *const WATCHERS[] = {&dv_watch_undercure,   &dv_watch_islands,
                                              &dv_watch_cavities,    &dv_watch_lost_features,
                                              &dv_watch_closed_gaps, &dv_watch_stair_steps};
@@ -18,31 +17,23 @@ typedef struct curing {
     double *cured_mm3; // of each level
 } curing;
 
-static bool look(void *context, const dv_slice *below, const dv_slice *slice, const dv_slice *above,
-                 int worker, dv_error *error) {
+static bool look(void *context, dv_slices slices, int watcher, int worker, dv_error *error) {
     curing *work = context;
-    work->cured_mm3[slice->level] = slice->cured_mm3;
-    for (size_t i = 0; i < WATCHER_COUNT; i++) {
-        if (!WATCHERS[i]->look(&work->watch, (dv_view){below, slice, above, &work->scratch[worker]},
-                               &work->patches[slice->slot][i], error)) {
-            return false;
-        }
+    if (watcher == 0) {
+        work->cured_mm3[slices.slice->level] = slices.slice->cured_mm3;
     }
-    return true;
+    const dv_view view = {slices.below, slices.slice, slices.above, &work->scratch[worker]};
+    return WATCHERS[watcher]->look(&work->watch, view, &work->patches[slices.slice->slot][watcher], error);
 }
 
-static bool record(void *context, const dv_slice *below, const dv_slice *slice, const dv_slice *above,
-                   int worker, dv_error *error) {
-    (void)below, (void)worker;
+static bool record(void *context, dv_slices slices, int watcher, int worker, dv_error *error) {
+    (void)worker;
     const curing *work = context;
-    for (size_t i = 0; i < WATCHER_COUNT; i++) {
-        if (work->trackers[i] &&
-            !dv_tracker_record(work->trackers[i], slice->level, slice->window, &work->patches[slice->slot][i],
-                               above ? &work->patches[above->slot][i] : NULL, error)) {
-            return false;
-        }
-    }
-    return true;
+    const dv_slice *slice = slices.slice;
+    return !work->trackers[watcher] ||
+           dv_tracker_record(work->trackers[watcher], slice->level, slice->window,
+                             &work->patches[slice->slot][watcher],
+                             slices.above ? &work->patches[slices.above->slot][watcher] : NULL, error);
 }
 
 static void free_curing(curing *work, int threads) {
@@ -71,7 +62,7 @@ static void free_curing(curing *work, int threads) {
 
 // The outcome is each level's cured volume, then the findings.
 static bool cure(const dv_result *result, const dv_workers *workers, dv_bytes *outcome, dv_error *error) {
-    static dv_slice_step *const steps[] = {look, record};
+    static dv_slice_step *const steps[] = {look, record, NULL};
     const dv_lighting *lighting = &result->lighting;
     const size_t levels = lighting->levels.count;
     curing work = {
@@ -84,7 +75,7 @@ static bool cure(const dv_result *result, const dv_workers *workers, dv_bytes *o
         done = !WATCHERS[i]->tracks_bodies ||
                (work.trackers[i] = dv_tracker_create(lighting, WATCHERS[i]->touch, error));
     }
-    done = done && dv_sweep(lighting, workers, steps, DV_COUNT(steps), &work, error);
+    done = done && dv_sweep(lighting, workers, (dv_slice_steps){steps, WATCHER_COUNT, &work}, error);
     for (size_t i = 0; done && i < WATCHER_COUNT; i++) {
         done = WATCHERS[i]->report(&work.watch, work.trackers[i], error);
     }

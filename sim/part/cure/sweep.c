@@ -5,7 +5,7 @@
 #include <math.h>
 
 // Light is followed this far past the image's border. A batch ends early once it holds this many runs.
-enum { BORDER_PIXELS = 64, BATCH_RUNS = 1500000, MOST_BLUR_PIXELS = 4096 };
+enum { BORDER_PIXELS = 64, BATCH_RUNS = 250000, MOST_BLUR_PIXELS = 4096 };
 
 // A dose that is meant to cure exactly through does so, despite rounding.
 static const double THROUGH_SLACK = 1e-5;
@@ -13,6 +13,7 @@ static const double THROUGH_SLACK = 1e-5;
 typedef struct worker_scratch {
     dv_band_scratch band;
     dv_spans outline, united;
+    dv_packed packed;
 } worker_scratch;
 
 typedef struct sweep {
@@ -23,14 +24,16 @@ typedef struct sweep {
     dv_band_cure *cures; // for each band, those of the batch's levels
     worker_scratch *scratch;
     dv_slice slices[DV_SWEEP_SLOTS];
-    int top, count; // the batch, or the levels that a step runs for, from the highest down
+    int top, count;              // the batch, or the levels that a step runs for, from the highest down
+    int slot_of[DV_SWEEP_SLOTS]; // by the level's remainder
+    dv_slice_steps steps;
     dv_slice_step *step;
-    void *context;
 } sweep;
 
 static dv_slice *slice_of(sweep *work, int level) {
-    return level >= 0 && (size_t)level < work->lighting->levels.count ? &work->slices[level % DV_SWEEP_SLOTS]
-                                                                      : NULL;
+    return level >= 0 && (size_t)level < work->lighting->levels.count
+               ? &work->slices[work->slot_of[level % DV_SWEEP_SLOTS]]
+               : NULL;
 }
 
 static size_t find_image(const dv_slice *slice, int image) {
@@ -42,15 +45,17 @@ static size_t find_image(const dv_slice *slice, int image) {
 }
 
 const dv_mask *dv_slice_mask(const dv_slice *slice, int image) {
-    return &slice->images.items[find_image(slice, image)].mask;
+    return &slice->masks.items[find_image(slice, image)];
 }
 
-static bool load_image(dv_slice *slice, const dv_stack *stack, int image, dv_error *error) {
+static bool load_image(dv_slice *slice, const dv_stack *stack, int image, dv_packed *packed,
+                       dv_error *error) {
     const size_t at = image < 0 ? 0 : find_image(slice, image);
     return image < 0 || at < slice->image_ids.count ||
            (dv_push(&slice->image_ids, error, image) &&
-            (at < slice->images.count || dv_push(&slice->images, error, (dv_image){0})) &&
-            dv_stack_load(stack, image, &slice->images.items[at], error));
+            (at < slice->masks.count || dv_push(&slice->masks, error, (dv_mask){0})) &&
+            dv_store_get(stack->store, stack->shapes[image].store_id, packed, error) &&
+            dv_unpack(&slice->masks.items[at], stack->grid.columns, stack->grid.rows, packed, error));
 }
 
 static double spill_pixels(const dv_placement *placement, int start, int count) {
@@ -60,13 +65,13 @@ static double spill_pixels(const dv_placement *placement, int start, int count) 
 }
 
 static bool load_level(void *context, int index, int worker, dv_error *error) {
-    (void)worker;
     sweep *work = context;
+    dv_packed *packed = &work->scratch[worker].packed;
     const dv_lighting *lighting = work->lighting;
     const dv_level *level = &lighting->levels.items[work->top - index];
     dv_slice *slice = slice_of(work, work->top - index);
     slice->level = work->top - index;
-    slice->slot = slice->level % DV_SWEEP_SLOTS;
+    slice->slot = (int)(slice - work->slices);
     slice->window = work->window;
     slice->image_ids.count = 0;
     double spill = 0;
@@ -75,12 +80,12 @@ static bool load_level(void *context, int index, int worker, dv_error *error) {
         const dv_stamp *stamp = &lighting->stamps.items[level->first_stamp + i];
         spill = fmax(spill, fmax(spill_pixels(&stamp->x, stamp->window.column, stamp->window.columns),
                                  spill_pixels(&stamp->y, stamp->window.row, stamp->window.rows)));
-        done = load_image(slice, lighting->stack, stamp->image, error);
+        done = load_image(slice, lighting->stack, stamp->image, packed, error);
     }
     slice->spill_pixels = (int)ceil(fmin(fmax(spill - 0.5, 0), DV_MAX_SIDE_PIXELS));
     for (int i = 0; done && i < level->layer_count; i++) {
-        done =
-            load_image(slice, lighting->stack, lighting->layers.items[level->first_layer + i].design, error);
+        done = load_image(slice, lighting->stack, lighting->layers.items[level->first_layer + i].design,
+                          packed, error);
     }
     return done;
 }
@@ -145,9 +150,15 @@ static bool outline_designs(const sweep *work, dv_slice *slice, worker_scratch *
     return done;
 }
 
-static bool assemble_slice(void *context, int index, int worker, dv_error *error) {
+// Each set is a task, and the design one more.
+static bool assemble_slice(void *context, int task, int worker, dv_error *error) {
     sweep *work = context;
+    const int index = task / (DV_SET_COUNT + 1);
+    const dv_cure_set which = DV_SET_COUNT - (dv_cure_set)(task % (DV_SET_COUNT + 1));
     dv_slice *slice = slice_of(work, work->top - index);
+    if (which < DV_SET_COUNT) {
+        return join_bands(work, index, which, &slice->sets[which], error);
+    }
     int64_t cured_share = 0;
     for (int band = 0; band < work->band_count; band++) {
         cured_share += work->cures[band * DV_BATCH_LEVELS + index].cured_share;
@@ -155,25 +166,29 @@ static bool assemble_slice(void *context, int index, int worker, dv_error *error
     slice->cured_mm3 = (double)cured_share / DV_WHOLE_PIXEL *
                        dv_grid_pixel_area_mm2(&work->lighting->stack->grid) *
                        work->lighting->levels.items[slice->level].thickness_mm;
-    for (dv_cure_set which = 0; which < DV_SET_COUNT; which++) {
-        if (!join_bands(work, index, which, &slice->sets[which], error)) {
-            return false;
-        }
-    }
     return outline_designs(work, slice, &work->scratch[worker], error);
 }
 
-static bool run_step(void *context, int index, int worker, dv_error *error) {
+static bool run_step(void *context, int task, int worker, dv_error *error) {
     sweep *work = context;
-    const int level = work->top - index;
-    return work->step(work->context, slice_of(work, level - 1), slice_of(work, level),
-                      slice_of(work, level + 1), worker, error);
+    const int level = work->top - task / work->steps.parts;
+    const dv_slices slices = {slice_of(work, level - 1), slice_of(work, level), slice_of(work, level + 1)};
+    return work->step(work->steps.context, slices, task % work->steps.parts, worker, error);
+}
+
+// The batch takes the first slots that the two levels above it do not hold, so heavy levels reuse memory.
+static void assign_slots(sweep *work) {
+    for (int index = 0, slot = 0; index < work->count; slot++) {
+        const dv_slice *slice = &work->slices[slot];
+        if (slice != slice_of(work, work->top + 1) && slice != slice_of(work, work->top + 2)) {
+            work->slot_of[(work->top - index++) % DV_SWEEP_SLOTS] = slot;
+        }
+    }
 }
 
 static int batch_size(const dv_lighting *lighting, int top) {
     int count = 0;
-    for (int64_t runs = 0; count <= top && count < DV_BATCH_LEVELS && (count < 2 || runs < BATCH_RUNS);
-         count++) {
+    for (int64_t runs = 0; count <= top && count < DV_BATCH_LEVELS && runs < BATCH_RUNS; count++) {
         const int design = lighting->layers.items[lighting->levels.items[top - count].first_layer].design;
         runs += design < 0 ? 0 : lighting->stack->shapes[design].runs;
     }
@@ -210,11 +225,11 @@ static void free_slice(dv_slice *slice) {
     for (int set = 0; set < DV_SET_COUNT; set++) {
         dv_spans_free(&slice->sets[set]);
     }
-    for (size_t i = 0; i < slice->images.count; i++) {
-        dv_image_free(&slice->images.items[i]);
+    for (size_t i = 0; i < slice->masks.count; i++) {
+        dv_mask_free(&slice->masks.items[i]);
     }
     dv_spans_free(&slice->design);
-    free(slice->images.items);
+    free(slice->masks.items);
     free(slice->image_ids.items);
 }
 
@@ -229,6 +244,7 @@ static void free_sweep(sweep *work, int threads) {
         dv_band_scratch_free(&work->scratch[i].band);
         dv_spans_free(&work->scratch[i].outline);
         dv_spans_free(&work->scratch[i].united);
+        dv_packed_free(&work->scratch[i].packed);
     }
     for (int i = 0; i < DV_SWEEP_SLOTS; i++) {
         free_slice(&work->slices[i]);
@@ -238,9 +254,8 @@ static void free_sweep(sweep *work, int threads) {
     free(work->scratch);
 }
 
-bool dv_sweep(const dv_lighting *lighting, const dv_workers *workers, dv_slice_step *const *steps,
-              size_t step_count, void *context, dv_error *error) {
-    sweep work = {.lighting = lighting, .context = context};
+bool dv_sweep(const dv_lighting *lighting, const dv_workers *workers, dv_slice_steps steps, dv_error *error) {
+    sweep work = {.lighting = lighting, .steps = steps};
     bool done = choose_window(lighting, &work.window, error);
     work.band_count = work.window.rows / DV_TILE;
     done = done && (work.bands = dv_alloc((size_t)work.band_count, sizeof *work.bands, error)) &&
@@ -250,16 +265,17 @@ bool dv_sweep(const dv_lighting *lighting, const dv_workers *workers, dv_slice_s
     for (int top = last, count = 0; done && top >= 0; top -= count) {
         work.top = top;
         work.count = count = batch_size(lighting, top);
+        assign_slots(&work);
         done = dv_workers_report(workers, "Curing", (double)(last - top) / (last + 1), error) &&
                dv_parallel_for(workers, NULL, count, load_level, &work, error) &&
                dv_parallel_for(workers, NULL, work.band_count, cure_band, &work, error) &&
-               dv_parallel_for(workers, NULL, count, assemble_slice, &work, error);
+               dv_parallel_for(workers, NULL, count * (DV_SET_COUNT + 1), assemble_slice, &work, error);
         // The batch's lowest level waits for the one below it.
         work.top = dv_min_int(top + 1, last);
         work.count = work.top - (top - count < 0 ? -1 : top - count + 1);
-        for (size_t i = 0; done && i < step_count; i++) {
-            work.step = steps[i];
-            done = dv_parallel_for(workers, NULL, work.count, run_step, &work, error);
+        for (size_t i = 0; done && steps.steps[i]; i++) {
+            work.step = steps.steps[i];
+            done = dv_parallel_for(workers, NULL, work.count * steps.parts, run_step, &work, error);
         }
     }
     free_sweep(&work, workers->threads);

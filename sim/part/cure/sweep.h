@@ -16,16 +16,25 @@ typedef struct dv_slice {
     double cured_mm3;
     int spill_pixels;        // how far its light can land from where it was aimed
     DV_ARRAY(int) image_ids; // the images of its stamps and designs
-    DV_ARRAY(dv_image) images;
+    DV_ARRAY(dv_mask) masks;
 } dv_slice;
 
 // Of an image that one of the level's stamps or layers has.
 const dv_mask *dv_slice_mask(const dv_slice *slice, int image);
 
-// The neighbours are NULL at the plate and above the last level. Steps run on several threads at once, but
-// one step has run for a slice and for all above it before the next step runs for that slice.
-typedef bool dv_slice_step(void *context, const dv_slice *below, const dv_slice *slice, const dv_slice *above,
-                           int worker, dv_error *error);
+// A slice with its neighbours, which are NULL at the plate and above the last level.
+typedef struct dv_slices {
+    const dv_slice *below, *slice, *above;
+} dv_slices;
 
-bool dv_sweep(const dv_lighting *lighting, const dv_workers *workers, dv_slice_step *const *steps,
-              size_t step_count, void *context, dv_error *error);
+// Each step is run `parts` times for each slice, on several threads at once. One step has run for a slice and
+// for all above it before the next step runs for that slice.
+typedef bool dv_slice_step(void *context, dv_slices slices, int part, int worker, dv_error *error);
+
+typedef struct dv_slice_steps {
+    dv_slice_step *const *steps; // ends with NULL
+    int parts;
+    void *context;
+} dv_slice_steps;
+
+bool dv_sweep(const dv_lighting *lighting, const dv_workers *workers, dv_slice_steps steps, dv_error *error);

@@ -38,9 +38,9 @@ DV_VECTORIZED void dv_tile_scale(dv_tile *out, const dv_tile *tile, float scale,
     }
 }
 
-DV_VECTORIZED void dv_tile_accumulate(dv_tile *tile, float scale, float offset, const dv_tile *added) {
+DV_VECTORIZED void dv_tile_accumulate(dv_tile *tile, const dv_tile *added, float scale, float offset) {
     for (int i = 0; i < DV_TILE_PIXELS; i++) {
-        tile->pixels[i] = scale * tile->pixels[i] + offset + added->pixels[i];
+        tile->pixels[i] += scale * added->pixels[i] + offset;
     }
 }
 
@@ -93,11 +93,9 @@ static inline uint16_t row_at_least(const float *row, float threshold) {
 #endif
 }
 
-DV_VECTORIZED void dv_tile_thresholds(const dv_tile *tile, float low, float high, dv_tile_bits *over_low,
-                                      dv_tile_bits *over_high) {
+DV_VECTORIZED void dv_tile_threshold(const dv_tile *tile, float least, dv_tile_bits *bits) {
     for (size_t row = 0; row < DV_TILE; row++) {
-        over_low->rows[row] = row_at_least(tile->pixels + row * DV_TILE, low);
-        over_high->rows[row] = row_at_least(tile->pixels + row * DV_TILE, high);
+        bits->rows[row] = row_at_least(tile->pixels + row * DV_TILE, least);
     }
 }
 

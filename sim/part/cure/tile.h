@@ -2,14 +2,7 @@
 #pragma once
 
 #include "base/memory.h"
-
-// Plain loops of fixed length, which the compiler turns into vector instructions: once for any processor and
-// once for AVX2, chosen at run time. Both do the same operations in the same order, and give the same bits.
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
-#define DV_VECTORIZED __attribute__((target_clones("avx2", "default")))
-#else
-#define DV_VECTORIZED
-#endif
+#include "base/vector.h"
 
 enum { DV_TILE = 16, DV_TILE_PIXELS = DV_TILE * DV_TILE };
 
@@ -28,8 +21,8 @@ void dv_tile_blur_rows(dv_tile *tile, const float *rows, const float *weights, i
 // out = scale * tile + offset. They may be the same tile.
 void dv_tile_scale(dv_tile *out, const dv_tile *tile, float scale, float offset);
 
-// tile = scale * tile + offset + added
-void dv_tile_accumulate(dv_tile *tile, float scale, float offset, const dv_tile *added);
+// tile += scale * added + offset
+void dv_tile_accumulate(dv_tile *tile, const dv_tile *added, float scale, float offset);
 
 // tile += a * b
 void dv_tile_add_product(dv_tile *tile, const dv_tile *a, const dv_tile *b);
@@ -37,9 +30,8 @@ void dv_tile_add_product(dv_tile *tile, const dv_tile *a, const dv_tile *b);
 // No pixel is negative.
 void dv_tile_range(const dv_tile *tile, float *least, float *most);
 
-// The pixels of at least `low`, and those of at least `high`.
-void dv_tile_thresholds(const dv_tile *tile, float low, float high, dv_tile_bits *over_low,
-                        dv_tile_bits *over_high);
+// The pixels of at least that value.
+void dv_tile_threshold(const dv_tile *tile, float least, dv_tile_bits *bits);
 
 // How much of each pixel's height is cured, summed, in units of 1 / DV_WHOLE_PIXEL. A dose of `surface`
 // cures none of it and one of `through` all, with the logarithm between.

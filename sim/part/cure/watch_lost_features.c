@@ -1,4 +1,4 @@
-// lost-feature: designed solid with no cured solid near it.
+// lost-feature: designed solid near which nothing cures by its own light, or cures through by later light.
 #include "part/cure/watch.h"
 
 #include <math.h>
@@ -11,13 +11,14 @@ enum { LEAST_NEAR_PIXELS = 2, MOST_NEAR_PIXELS = 8 };
 
 static bool look(dv_watch *watch, dv_view view, dv_patches *patches, dv_error *error) {
     const dv_slice *slice = view.slice;
-    const dv_spot *undercure = &watch->undercure[slice->level];
-    const bool has_other_cause =
-        dv_watch_smooths(watch) || (undercure->found && undercure->value < watch->lighting->resin.ec_mj_cm2);
     const int near_pixels = dv_clamp_int(slice->spill_pixels, LEAST_NEAR_PIXELS, MOST_NEAR_PIXELS);
-    return (has_other_cause ? dv_spans_begin(&patches->set, slice->window.columns, slice->window.rows, error)
-                            : dv_spans_far_from(&patches->set, &slice->design, &slice->sets[DV_SET_SOLID],
-                                                near_pixels, &view.scratch->sets[0], error)) &&
+    dv_spans *sets = view.scratch->sets;
+    return (dv_watch_smooths(watch)
+                ? dv_spans_begin(&sets[0], slice->window.columns, slice->window.rows, error)
+                : dv_spans_far_from(&sets[0], &slice->design, &slice->sets[DV_SET_OWN], near_pixels, &sets[1],
+                                    error)) &&
+           dv_spans_far_from(&patches->set, &sets[0], &slice->sets[DV_SET_FULL], near_pixels, &sets[1],
+                             error) &&
            dv_patches_label(patches, DV_TOUCH_CORNERS, error);
 }
 
@@ -39,7 +40,10 @@ static bool on_body(void *context, const dv_body *body, bool joins, dv_error *er
     (void)joins, (void)error;
     search *found = context;
     const bool is_tall = body->last_level - body->first_level + 1 >= LEAST_LEVELS;
-    if (body->pixels >= (is_tall ? LEAST_PIXELS : LEAST_FLAT_PIXELS)) {
+    const dv_spot *undercure = &found->watch->undercure[body->first_level];
+    const bool has_other_cause =
+        undercure->found && undercure->value < found->watch->lighting->resin.ec_mj_cm2;
+    if (!has_other_cause && body->pixels >= (is_tall ? LEAST_PIXELS : LEAST_FLAT_PIXELS)) {
         const dv_finding finding = describe(found->watch, body);
         dv_crowd_add(&found->lost, &finding, body->volume_mm3);
     }

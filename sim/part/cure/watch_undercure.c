@@ -4,7 +4,7 @@
 #include <math.h>
 
 // An area counts from 5 x 5 pixels on: what is narrower is an anti-aliased or blurred edge.
-enum { AREA_REACH_PIXELS = 2 };
+enum { AREA_REACH_PIXELS = 2, SAMPLE_PIXELS = 16 };
 static const double DOSE_SLACK = 1e-5;
 
 // Of the pixel's stamps, without their blur.
@@ -36,63 +36,82 @@ static void consider(dv_watch *watch, const dv_slice *slice, int column, int row
     }
 }
 
-static bool find_even_runs(dv_spans *even, const dv_mask *mask, dv_window window, int least_gray,
-                           dv_error *error) {
-    bool done = dv_spans_begin(even, window.columns, window.rows, error);
-    for (int row = dv_max_int(window.row, 0); done && row < dv_min_int(window.row + window.rows, mask->rows);
-         row++) {
-        for (const dv_run *run = dv_mask_row(mask, row); done && run < dv_mask_row_end(mask, row); run++) {
-            done = run->end - run->start <= 2 * AREA_REACH_PIXELS || run->gray < least_gray ||
-                   dv_spans_add(even, row - window.row, run->start - window.column, run->end - window.column,
-                                error);
+// The stamp's runs of even gray that its own dose may not cure through.
+static bool find_weak_runs(dv_spans *weak, const dv_watch *watch, const dv_slice *slice,
+                           const dv_stamp *stamp, dv_error *error) {
+    const dv_lighting *lighting = watch->lighting;
+    const dv_mask *mask = dv_slice_mask(slice, stamp->image);
+    const dv_window window = stamp->window;
+    const double needed_mj_cm2 =
+        dv_cure_dose_mj_cm2(lighting->resin, 1000 * lighting->levels.items[slice->level].thickness_mm);
+    const float enough =
+        (float)(needed_mj_cm2 * (1 - DOSE_SLACK) / (stamp->dose_mj_cm2 * lighting->least_gain));
+    const float *response = lighting->optics->response;
+    // Gray smoothing means its grays not to cure through.
+    const int least_gray = lighting->settings->process_gray_smoothing ? 255 : 1;
+    const int right = window.column + window.columns;
+    bool done = dv_spans_begin(weak, mask->columns, mask->rows, error);
+    for (int row = window.row; done && row < window.row + window.rows; row++) {
+        const dv_run *end = dv_mask_row_end(mask, row);
+        const dv_run *run = dv_mask_row(mask, row);
+        run = run < end && run->end <= window.column ? dv_mask_seek(mask, row, window.column) : run;
+        for (; done && run < end && run->start < right; run++) {
+            if ((run->end - run->start > 2 * AREA_REACH_PIXELS) & (response[run->gray] < enough) &
+                (run->gray >= least_gray)) {
+                done = dv_spans_add(weak, row, dv_max_int(run->start, window.column),
+                                    dv_min_int(run->end, right), error);
+            }
         }
     }
     return done;
 }
 
-static bool look_at_image(dv_watch *watch, dv_view view, int image, dv_error *error) {
-    const dv_slice *slice = view.slice;
-    const dv_grid *grid = &watch->lighting->stack->grid;
-    const dv_shape *shape = &watch->lighting->stack->shapes[image];
-    const dv_mask *mask = dv_slice_mask(slice, image);
-    const int column = (int)dv_grid_column(grid, shape->fill_x_mm);
-    const int row = (int)dv_grid_row(grid, shape->fill_y_mm);
-    if (dv_mask_gray(mask, column, row) > 0) {
-        consider(watch, slice, column, row, true);
-    }
-    // Gray smoothing means its grays not to cure through.
-    dv_spans *sets = view.scratch->sets;
-    if (!find_even_runs(&sets[0], mask, slice->window,
-                        watch->lighting->settings->process_gray_smoothing ? 255 : 1, error) ||
-        !dv_spans_beyond(&sets[1], &sets[0], 0, &slice->sets[DV_SET_BONDED], slice->spill_pixels, error) ||
-        !dv_spans_deep_in(&sets[2], &sets[1], &sets[1], AREA_REACH_PIXELS, error)) {
+static bool look_at_stamp(dv_watch *watch, dv_view view, const dv_stamp *stamp, dv_error *error) {
+    dv_spans *weak = &view.scratch->sets[0];
+    dv_spans *areas = &view.scratch->sets[1];
+    if (!find_weak_runs(weak, watch, view.slice, stamp, error) ||
+        !dv_spans_deep_in(areas, weak, weak, AREA_REACH_PIXELS, error)) {
         return false;
     }
-    const dv_spans *weak = &sets[2];
-    for (int weak_row = weak->top; weak_row < weak->bottom; weak_row++) {
-        for (dv_span_row spans = dv_spans_row(weak, weak_row); spans.first < spans.end; spans.first++) {
-            const int places[] = {(spans.first->start + spans.first->end) / 2, spans.first->start,
-                                  spans.first->end - 1};
-            for (size_t i = 0; i < DV_COUNT(places); i++) {
-                consider(watch, slice, places[i] + slice->window.column, weak_row + slice->window.row, false);
+    for (int row = areas->top; row < areas->bottom; row++) {
+        const bool is_sampled = row % SAMPLE_PIXELS == 0 || row + 1 == areas->bottom;
+        for (dv_span_row spans = dv_spans_row(areas, row); spans.first < spans.end; spans.first++) {
+            if (is_sampled || !dv_spans_find(areas, spans.first->start, row - 1)) {
+                for (int column = spans.first->start; column < spans.first->end; column += SAMPLE_PIXELS) {
+                    consider(watch, view.slice, column, row, false);
+                }
+                consider(watch, view.slice, spans.first->end - 1, row, false);
             }
         }
     }
     return true;
 }
 
+// A layer of thin features has no area, but full gray must still cure through at its thickest.
+static void look_at_design(dv_watch *watch, const dv_slice *slice, int design) {
+    const dv_grid *grid = &watch->lighting->stack->grid;
+    const dv_shape *shape = &watch->lighting->stack->shapes[design];
+    const int column = (int)dv_grid_column(grid, shape->fill_x_mm);
+    const int row = (int)dv_grid_row(grid, shape->fill_y_mm);
+    if (dv_mask_gray(dv_slice_mask(slice, design), column, row) > 0) {
+        consider(watch, slice, column, row, true);
+    }
+}
+
 static bool look(dv_watch *watch, dv_view view, dv_patches *patches, dv_error *error) {
     (void)patches;
     const dv_lighting *lighting = watch->lighting;
     const dv_level *level = &lighting->levels.items[view.slice->level];
-    // Smoothing changes the masks, so the designs do not say what was meant to cure.
-    if (dv_watch_smooths(watch) && watch->layers[level->layer - 1].exposure_s > 0) {
-        return level->stamp_count == 0 ||
-               look_at_image(watch, view, lighting->stamps.items[level->first_stamp].image, error);
-    }
-    for (int i = 0; i < level->layer_count; i++) {
+    // Smoothing leaves parts of the design dark on purpose.
+    const bool shows_design = !dv_watch_smooths(watch) || watch->layers[level->layer - 1].exposure_s == 0;
+    for (int i = 0; shows_design && i < level->layer_count; i++) {
         const int design = lighting->layers.items[level->first_layer + i].design;
-        if (design >= 0 && !look_at_image(watch, view, design, error)) {
+        if (design >= 0) {
+            look_at_design(watch, view.slice, design);
+        }
+    }
+    for (int i = 0; i < level->stamp_count; i++) {
+        if (!look_at_stamp(watch, view, &lighting->stamps.items[level->first_stamp + i], error)) {
             return false;
         }
     }
