@@ -72,6 +72,8 @@ static double plain_dose_mj_cm2(const box *boxes, dv_point at, bool mapped) {
 TEST(the_probe_agrees_with_a_plain_sum) {
     enum { SAMPLES = 11 };
     static const dv_plane PLANES[] = {
+        {{0.21, 0.77, 0.11}, {0.05, 0, 0}, {0, -0.05, 0}, SAMPLES, SAMPLES},
+
         {{-0.07, 1.04, 0.07}, {0.11, 0, 0}, {0, -0.1, 0}, SAMPLES, SAMPLES},
         {{0.41, 0.43, 0.01}, {0.013, 0, 0}, {0, 0.017, 0}, SAMPLES, SAMPLES},
         {{0.02, 0.52, 0.33}, {0.09, 0, 0}, {0, 0, -0.0317}, SAMPLES, SAMPLES},

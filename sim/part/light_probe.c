@@ -14,12 +14,17 @@ typedef struct lattice {
     int columns, rows;
 } lattice;
 
+enum { MOST_TAPS = 16 };
+
 // A stamp, ready to be sampled.
 typedef struct source {
     const dv_stamp *stamp;
     const dv_mask *mask;
     const dv_edge_table *across, *down;
     const float *response;
+    // Samples one pixel apart meet all edges alike. These are the rises from sample `first_tap` + column on.
+    double taps[MOST_TAPS];
+    int tap_count, first_tap;
 } source;
 
 void dv_light_probe_free(dv_light_probe *probe) {
@@ -28,6 +33,7 @@ void dv_light_probe_free(dv_light_probe *probe) {
     }
     free(probe->rises.items);
     free(probe->lit.items);
+    free(probe->gains.items);
 }
 
 const dv_mask *dv_light_probe_mask(dv_light_probe *probe, int image, dv_error *error) {
@@ -138,8 +144,17 @@ static bool add_point(dv_light_probe *probe, const dv_stamp *stamp, source *ligh
 }
 
 // The dose rises by `dose` across the blurred edge at `column`.
-static inline void add_edge(const dv_edge_table *table, const lattice *own, int column, double dose,
-                            double *rises, dv_lit_range *lit) {
+static inline void add_edge(const source *light, const lattice *own, int column, double dose, double *rises,
+                            dv_lit_range *lit) {
+    const int first = light->first_tap + column;
+    if (light->tap_count > 0 && first >= 0 && first + light->tap_count <= own->columns) {
+        for (int tap = 0; tap < light->tap_count; tap++) {
+            rises[first + tap] += dose * light->taps[tap];
+        }
+        *lit = (dv_lit_range){dv_min_int(lit->first, first), dv_max_int(lit->end, first + light->tap_count)};
+        return;
+    }
+    const dv_edge_table *table = light->across;
     int at = ceil_within((column - table->reach - own->column) / own->column_step, 0, own->columns);
     lit->first = dv_min_int(lit->first, at);
     for (double before = 0; before < 1 && at < own->columns; at++) {
@@ -162,12 +177,12 @@ static void add_row(const source *light, const lattice *own, double place, doubl
         for (const dv_run *run = dv_mask_seek(light->mask, row, near.column); run < end && run->start < right;
              run++) {
             const double response = light->response[run->gray];
-            add_edge(light->across, own, dv_max_int(run->start, near.column), row_dose * (response - before),
-                     rises, lit);
+            add_edge(light, own, dv_max_int(run->start, near.column), row_dose * (response - before), rises,
+                     lit);
             const bool touches = run + 1 < end && run[1].start == run->end && run->end < right;
             before = touches ? response : 0;
             if (!touches) {
-                add_edge(light->across, own, dv_min_int(run->end, right), -row_dose * response, rises, lit);
+                add_edge(light, own, dv_min_int(run->end, right), -row_dose * response, rises, lit);
             }
         }
     }
@@ -183,19 +198,33 @@ static lattice seen_by(const dv_stamp *stamp, lattice samples) {
                      samples.rows};
 }
 
+static void make_taps(source *light, const lattice *own) {
+    const double reach = light->across->reach;
+    if (own->column_step != 1 || 2 * reach + 3 > MOST_TAPS || fabs(own->column) > INT32_MAX / 2) {
+        return;
+    }
+    light->first_tap = (int)ceil(-reach - own->column);
+    for (double before = 0; before < 1; light->tap_count++) {
+        const double share = edge_share(light->across, own->column + light->first_tap + light->tap_count);
+        light->taps[light->tap_count] = share - before;
+        before = share;
+    }
+}
+
 static bool gather(dv_light_probe *probe, const dv_stamp *stamp, lattice samples, double weight,
                    dv_error *error) {
     const lattice own = seen_by(stamp, samples);
     const double last_row = own.row + (own.rows - 1) * own.row_step;
     const dv_window near = reaching(stamp, own.column, own.column + (own.columns - 1) * own.column_step,
                                     fmin(own.row, last_row), fmax(own.row, last_row));
-    source light;
+    source light = {0};
     if (near.columns == 0 || near.rows == 0) {
         return true;
     }
     if (!open_source(&light, probe, stamp, error)) {
         return false;
     }
+    make_taps(&light, &own);
     for (int row = 0; row < own.rows; row++) {
         add_row(&light, &own, own.row + row * own.row_step, weight * stamp->dose_mj_cm2,
                 probe->rises.items + (size_t)row * (size_t)own.columns, &probe->lit.items[row]);
@@ -203,37 +232,62 @@ static bool gather(dv_light_probe *probe, const dv_stamp *stamp, lattice samples
     return true;
 }
 
+// Whether dv_stamp_gain is the same for both, within the columns of both windows.
+static bool mapped_alike(const dv_stamp *a, const dv_stamp *b) {
+    return a->origin_column == b->origin_column && a->origin_row == b->origin_row &&
+           a->map_column == b->map_column && a->period == b->period && a->folds == b->folds &&
+           a->x.shift == b->x.shift && a->y.shift == b->y.shift && a->x.scale == 1 && b->x.scale == 1;
+}
+
+// `known` is the sample's place among the probe's gains, or NULL.
+static inline float gain_at(const dv_lighting *lighting, const dv_stamp *stamp, double column, double row,
+                            float *known) {
+    if (!known || column < stamp->window.column || column >= stamp->window.column + stamp->window.columns) {
+        return dv_stamp_gain(lighting, stamp, column, row);
+    }
+    *known = *known > 0 ? *known : dv_stamp_gain(lighting, stamp, column, row);
+    return *known;
+}
+
 // Sums what was gathered into the doses, under the light map of `mapped` unless that is NULL.
 static void settle(dv_light_probe *probe, const dv_stamp *mapped, lattice samples, float *doses_mj_cm2) {
     const lattice own = mapped ? seen_by(mapped, samples) : samples;
     const double dark_mj_cm2 = DARK_SHARE_OF_EC * probe->lighting->resin.ec_mj_cm2;
+    float *gains =
+        mapped && probe->gains_of && mapped_alike(mapped, probe->gains_of) ? probe->gains.items : NULL;
     for (int row = 0; row < own.rows; row++) {
         const dv_lit_range lit = probe->lit.items[row];
-        double *rises = probe->rises.items + (size_t)row * (size_t)own.columns;
-        float *doses = doses_mj_cm2 + (size_t)row * (size_t)own.columns;
         double dose = 0;
-        for (int at = lit.first; at < lit.end; at++) {
-            dose += rises[at];
-            rises[at] = 0;
+        for (int column = lit.first; column < lit.end; column++) {
+            const size_t at = (size_t)row * (size_t)own.columns + (size_t)column;
+            dose += probe->rises.items[at];
+            probe->rises.items[at] = 0;
             if (dose > dark_mj_cm2) {
-                doses[at] += mapped ? (float)dose * dv_stamp_gain(probe->lighting, mapped,
-                                                                  own.column + at * own.column_step,
-                                                                  own.row + row * own.row_step)
-                                    : (float)dose;
+                doses_mj_cm2[at] +=
+                    (float)dose *
+                    (mapped ? gain_at(probe->lighting, mapped, own.column + column * own.column_step,
+                                      own.row + row * own.row_step, gains ? gains + at : NULL)
+                            : 1);
             }
         }
         probe->lit.items[row] = (dv_lit_range){own.columns, 0};
     }
 }
 
-static bool begin_gathering(dv_light_probe *probe, lattice samples, dv_error *error) {
+static bool begin_gathering(dv_light_probe *probe, lattice samples, const dv_stamp *gains_of,
+                            dv_error *error) {
     const size_t count = (size_t)samples.columns * (size_t)samples.rows;
     if (count > probe->rises.count) {
         free(probe->rises.items);
         probe->rises.items = dv_alloc(count, sizeof *probe->rises.items, error);
         probe->rises.count = probe->rises.items ? count : 0;
     }
-    const bool done = probe->rises.items && dv_resize(&probe->lit, samples.rows, error);
+    const bool done = probe->rises.items && dv_resize(&probe->lit, samples.rows, error) &&
+                      (!gains_of || dv_resize(&probe->gains, count, error));
+    probe->gains_of = gains_of;
+    if (done && gains_of) {
+        memset(probe->gains.items, 0, count * sizeof *probe->gains.items);
+    }
     for (int row = 0; done && row < samples.rows; row++) {
         probe->lit.items[row] = (dv_lit_range){samples.columns, 0};
     }
@@ -253,14 +307,6 @@ static bool add_scattered(dv_light_probe *probe, const dv_stamp *stamp, const dv
     return done;
 }
 
-// Whether dv_stamp_gain is the same for both, everywhere.
-static bool lit_alike(const dv_stamp *a, const dv_stamp *b) {
-    return a->window.column == b->window.column && a->window.columns == b->window.columns &&
-           a->origin_column == b->origin_column && a->origin_row == b->origin_row &&
-           a->map_column == b->map_column && a->period == b->period && a->folds == b->folds &&
-           a->x.shift == b->x.shift && a->y.shift == b->y.shift && a->x.scale == 1 && b->x.scale == 1;
-}
-
 bool dv_light_probe_add(dv_light_probe *probe, int first, int last, const dv_plane *plane,
                         float *doses_mj_cm2, dv_error *error) {
     const dv_lighting *lighting = probe->lighting;
@@ -274,19 +320,21 @@ bool dv_light_probe_add(dv_light_probe *probe, int first, int last, const dv_pla
                              plane->rows};
     const bool is_lattice =
         samples.column_step > 0 && plane->column_step.y_mm == 0 && plane->row_step.x_mm == 0;
-    if (is_lattice && !begin_gathering(probe, samples, error)) {
+    const bool is_mapped = lighting->optics->map.cells.count > 0;
+    const int end = levels[last].first_stamp + levels[last].stamp_count;
+    const bool keeps_gains = is_mapped && end - levels[first].first_stamp > 1;
+    if (is_lattice &&
+        !begin_gathering(probe, samples, keeps_gains ? &lighting->stamps.items[end - 1] : NULL, error)) {
         return false;
     }
     bool done = true;
-    const int end = levels[last].first_stamp + levels[last].stamp_count;
     for (int i = levels[first].first_stamp; done && i < end; i++) {
         const dv_stamp *stamp = &lighting->stamps.items[i];
         const double weight =
             dv_cure_transmission(lighting->resin, 1000 * (levels[stamp->level].z_mm - levels[first].z_mm));
         done = is_lattice ? gather(probe, stamp, samples, weight, error)
                           : add_scattered(probe, stamp, plane, weight, doses_mj_cm2, error);
-        if (is_lattice && lighting->optics->map.cells.count > 0 &&
-            (i + 1 == end || !lit_alike(stamp, stamp + 1))) {
+        if (is_lattice && is_mapped) {
             settle(probe, stamp, samples, doses_mj_cm2);
         }
     }

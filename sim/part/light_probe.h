@@ -26,6 +26,8 @@ typedef struct dv_light_probe {
     size_t tables_made;
     DV_ARRAY(double) rises; // of the dose, from each sample to the next; zeros between calls
     DV_ARRAY(dv_lit_range) lit;
+    DV_ARRAY(float) gains;    // of the light map at each sample; 0 until it is needed
+    const dv_stamp *gains_of; // and of all that are mapped alike, within their windows; or NULL
 } dv_light_probe;
 
 void dv_light_probe_free(dv_light_probe *probe);

@@ -148,9 +148,12 @@ static bool sample_levels(dv_part *part, dv_field field, const dv_plane *plane, 
 
 static bool sample_dose(dv_part *part, const dv_plane *plane, float *values, dv_error *error) {
     const dv_plane flat = at_one_height(plane);
-    dv_descent descent;
+    dv_descent descent = {flat, values, (int)part->light.lighting->levels.count};
+    if (flat.rows == plane->rows) {
+        return dv_descent_doses(&descent, &part->light, plane->origin.z_mm, values, error);
+    }
     bool done = dv_descent_begin(&descent, &part->light, &flat, error);
-    for (int downward = 0; done && downward < plane->rows; downward += flat.rows) {
+    for (int downward = 0; done && downward < plane->rows; downward++) {
         const int row = plane->row_step.z_mm <= 0 ? downward : plane->rows - 1 - downward;
         done = dv_descent_doses(&descent, &part->light, dv_plane_point(plane, 0, row).z_mm,
                                 row_values(plane, values, row), error);
