@@ -30,15 +30,15 @@ static void add_arm(shape *out, double turns) {
     static const struct {
         double at_mm, length_mm;
     } twigs[] = {{8.5, 5.5}, {12.5, 8.5}, {16.5, 7}, {20.5, 4}};
-    add_blade(out, CENTRE, turns, 26, 2, 1);
+    add_blade(out, CENTRE, turns, 26, 2, 1.2);
     for (size_t i = 0; i < DV_COUNT(twigs); i++) {
         const outline_point root = from(CENTRE, turns, twigs[i].at_mm, 0);
-        add_blade(out, root, turns + 1.0 / ARMS, twigs[i].length_mm, 1.3, 0.6);
-        add_blade(out, root, turns - 1.0 / ARMS, twigs[i].length_mm, 1.3, 0.6);
+        add_blade(out, root, turns + 1.0 / ARMS, twigs[i].length_mm, 1.3, 1);
+        add_blade(out, root, turns - 1.0 / ARMS, twigs[i].length_mm, 1.3, 1);
     }
     for (int i = 0; i < PINS; i++) {
         const outline_point foot = from(CENTRE, turns, 6.5 + 1.5 * i, 0);
-        add_cone(out, (dv_point){foot.x_mm, foot.y_mm, 1}, 0.15, 0.15, 0.4, 32);
+        add_cone(out, (dv_point){foot.x_mm, foot.y_mm, 1.2}, 0.15, 0.15, 0.3, 32);
     }
     add_blade(out, CENTRE, turns, 5, 2, 1.8);
 }
@@ -47,5 +47,5 @@ SHAPE(hopping_demo) {
     for (int arm = 0; arm < ARMS; arm++) {
         add_arm(out, (double)arm / ARMS);
     }
-    add_cone(out, (dv_point){CENTRE.x_mm, CENTRE.y_mm, 0}, 4, 4, 1.4, ARMS);
+    add_cone(out, (dv_point){CENTRE.x_mm, CENTRE.y_mm, 0}, 4, 4, 1.5, ARMS);
 }
