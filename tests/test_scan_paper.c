@@ -162,6 +162,7 @@ TEST(at_10_hz_moving_light_ruins_the_microgrid_and_hopping_light_prints_it) {
     assert_true(error_um < 6);
     assert_near(find_finding(moving, "motion-blur")->value, 1350, 0.01);
     assert_int_equal(find_finding(moving, "motion-blur")->severity, DV_ERROR);
+    assert_non_null(find_finding(moving, "lost-feature"));
     assert_null(find_finding(moving, "refresh-rate"));
     assert_int_equal(count_walls(moving, &error_um), 0);
     dv_result_free(hopping);

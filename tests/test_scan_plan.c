@@ -166,6 +166,22 @@ TEST(the_lattice_stays_put_as_the_layers_shrink) {
     dv_result_free(result);
 }
 
+TEST(a_job_that_is_run_again_is_tiled_for_the_new_projector) {
+    write_boxes("plate", 1, 96, 60, (box[]){{1, 1, 0, 0, 96, 60, 255}, {0}});
+    dv_setup *setup = make_setup(SMALL "process.strategy=step-repeat");
+    dv_job *job = dv_job_open("plate", setup, &failure);
+    static const char *const rows[] = {"20", "30", "20"};
+    for (int i = 0; i < 3; i++) {
+        assert_done(dv_setup_set(setup, "projector.rows", rows[i], &failure));
+        dv_result *result = dv_simulate(job, setup, NULL, &failure);
+        assert_done(result);
+        assert_near(find_figure(result, "scan.frames"), i == 1 ? 4 : 6, 0);
+        dv_result_free(result);
+    }
+    dv_job_close(job);
+    dv_setup_free(setup);
+}
+
 TEST(the_mirror_saws_and_flies_back_in_the_dark) {
     write_boxes("walls", 1, COLUMNS, 20, WALLS);
     dv_result *result = run("walls", "galvo.flyback_s=0.01 stage.xy_accel_mm_s2=1e6");
@@ -300,7 +316,9 @@ RUN_TESTS(T(every_lit_pixel_gets_the_dose_whatever_the_march_and_the_speed_limit
           T(merged_frames_give_the_dose_of_the_moving_machine),
           T(empty_strips_and_tiles_are_skipped_by_every_strategy), T(a_slow_scan_dashes_over_a_wide_gap),
           T(strips_are_serpentine_and_each_layer_starts_where_the_last_ended),
-          T(the_lattice_stays_put_as_the_layers_shrink), T(the_mirror_saws_and_flies_back_in_the_dark),
+          T(the_lattice_stays_put_as_the_layers_shrink),
+          T(a_job_that_is_run_again_is_tiled_for_the_new_projector),
+          T(the_mirror_saws_and_flies_back_in_the_dark),
           T(scanning_averages_the_light_map_along_x_and_levelling_evens_it_along_y),
           T(moving_light_keeps_its_frame_rate_and_its_dose), T(the_fix_for_too_many_frames_works),
           T(each_limit_of_the_machine_is_held), T(a_machine_job_can_be_too_fast_for_the_stage),

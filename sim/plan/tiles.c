@@ -105,16 +105,21 @@ static bool find_tiles(dv_tiling *tiling, const dv_stack *stack, const dv_worker
     return done;
 }
 
+static bool add_bytes(dv_bytes *bytes, const void *source, size_t size, dv_error *error) {
+    return dv_append(bytes, source, size, error);
+}
+
 // Within one job, the measures of the images tell its stacks apart.
 static bool make_key(dv_bytes *key, const dv_stack *stack, dv_window first, dv_error *error) {
     static const char NAME[] = "tiles";
-    bool done = dv_append(key, NAME, sizeof NAME, error) && dv_append(key, &first, sizeof first, error) &&
-                dv_append(key, &stack->grid, sizeof stack->grid, error);
+    bool done = add_bytes(key, NAME, sizeof NAME, error) && add_bytes(key, &first, sizeof first, error) &&
+                add_bytes(key, &stack->grid, sizeof stack->grid, error);
     for (int i = 0; done && i < stack->count; i++) {
         const dv_shape *shape = &stack->shapes[i];
-        const int64_t measures[] = {shape->lit_pixels, shape->gray_sum, shape->runs};
-        done = dv_append(key, measures, sizeof measures, error) &&
-               dv_append(key, &shape->bounds, sizeof shape->bounds, error);
+        const double measures[] = {(double)shape->gray_sum, (double)shape->runs, shape->fill_x_mm,
+                                   shape->fill_y_mm};
+        done = add_bytes(key, measures, sizeof measures, error) &&
+               add_bytes(key, &shape->bounds, sizeof shape->bounds, error);
     }
     return done;
 }
@@ -124,11 +129,12 @@ static bool recall_or_find(dv_tiling *tiling, const dv_stack *stack, dv_memo *me
     dv_bytes key = {0};
     dv_bytes kept = {0};
     bool done = make_key(&key, stack, tiling->first, error) && dv_memo_get(memo, &key, &kept, error);
-    if (done && kept.count > 0) {
-        done = dv_append(&tiling->tiles, kept.items, kept.count / sizeof(dv_tile), error);
+    const size_t known = kept.count / sizeof(dv_tile);
+    if (done && known > 0) {
+        done = dv_append(&tiling->tiles, kept.items, known, error);
     } else {
         done = done && find_tiles(tiling, stack, workers, error) &&
-               dv_append(&kept, tiling->tiles.items, tiling->tiles.count * sizeof(dv_tile), error) &&
+               add_bytes(&kept, tiling->tiles.items, tiling->tiles.count * sizeof(dv_tile), error) &&
                dv_memo_put(memo, &key, &kept, error);
     }
     free(key.items);
