@@ -107,7 +107,7 @@ vz_chart vz_chart_draw(const vz_canvas *canvas, vz_rect rect, vz_axis x, vz_axis
     const vz_theme *theme = canvas->theme;
     const vz_chart chart = {canvas, vz_snap(canvas, vz_chart_plot(rect, x.label != NULL)), x, y};
     const vz_rect plot = chart.plot;
-    const vz_ticks ticks = vz_axis_ticks(y, fmax(plot.height / 34, fmin(plot.height / 15, 4)));
+    const vz_ticks ticks = vz_axis_ticks(y, fmax(plot.height / 34, fmin(plot.height / 15, 5.2)));
     for (int i = 0; i < ticks.count; i++) {
         const double level = vz_chart_point(&chart, x.low, ticks.values[i]).y;
         vz_line(canvas, (vz_xy){plot.x - 3, level}, (vz_xy){vz_right(plot), level}, theme->grid, 1);
@@ -174,13 +174,15 @@ void vz_chart_upright(const vz_chart *chart, double x, vz_colour colour, const c
     }
 }
 
-void vz_chart_mark(const vz_chart *chart, double x, double y, const char *label) {
-    const vz_xy at = vz_chart_point(chart, x, y);
+void vz_chart_mark(const vz_chart *chart, double x, double y, const char *label, bool above) {
+ const vz_xy at = vz_chart_point(chart, x, y);
     if (isfinite(x + y) && vz_contains(vz_inset(chart->plot, -1, -1), at)) {
         vz_dot(chart->canvas, at, 6.5, chart->canvas->theme->panel);
         vz_dot(chart->canvas, at, 4.5, chart->canvas->theme->text);
-        label_beside(chart, (vz_xy){at.x, at.y + (at.y + 30 < vz_bottom(chart->plot) ? 16 : -16)},
-                     chart->canvas->theme->text, label);
+        if (label) {
+const bool goes_up = above ? at.y - 24 > chart->plot.y : at.y + 24 > vz_bottom(chart->plot);
+label_beside(chart, (vz_xy){at.x, at.y + (goes_up ? -15 : 15)}, chart->canvas->theme->text, label);
+}
     }
 }
 

@@ -57,8 +57,8 @@ void vz_chart_thick_line(const vz_chart *chart, const vz_xy *values, size_t coun
 void vz_chart_level(const vz_chart *chart, double y, vz_colour colour, const char *label);
 void vz_chart_upright(const vz_chart *chart, double x, vz_colour colour, const char *label);
 
-// A point of note, labelled on whichever side has room.
-void vz_chart_mark(const vz_chart *chart, double x, double y, const char *label);
+// A point of note. Its label, which may be NULL, goes above or below as far as there is room.
+void vz_chart_mark(const vz_chart *chart, double x, double y, const char *label, bool above);
 
 typedef struct vz_key {
     vz_colour colour;

@@ -25,6 +25,7 @@ void vz_map_shades(vz_map map, vz_colour shades[VZ_SHADES]) {
 
 void vz_map_legend(const vz_canvas *canvas, vz_rect rect, vz_map map, vz_axis axis, double mark) {
     const vz_theme *theme = canvas->theme;
+    vz_cut_top(&rect, 6);
     vz_rect bar = vz_cut_top(&rect, 14);
     vz_cut_right(&bar, 10);
     const vz_rect label = vz_cut_left(&bar, vz_text_width(canvas, VZ_SMALL, axis.label) + 12);

@@ -11,7 +11,7 @@ vz_colour vz_map_colour(vz_map map, double share);
 enum { VZ_SHADES = 256 };
 void vz_map_shades(vz_map map, vz_colour shades[VZ_SHADES]);
 
-enum { VZ_LEGEND_HEIGHT = 34 };
+enum { VZ_LEGEND_HEIGHT = 38 };
 
 // The axis's label, then a bar with ticks. `mark` is a value to point out, or NAN.
 void vz_map_legend(const vz_canvas *canvas, vz_rect rect, vz_map map, vz_axis axis, double mark);

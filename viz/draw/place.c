@@ -79,11 +79,10 @@ vz_words vz_slice_title(const dv_result *result, const vz_slice *slice) {
 void vz_picture_legend(const vz_canvas *canvas, vz_rect rect, const dv_result *result,
                        const vz_picture *picture) {
     const vz_show show = picture->slice.show;
-    const vz_xy start = {rect.x, rect.y + 7};
+    const vz_xy start = {rect.x, rect.y + 13};
     if (show == VZ_CURED) {
-        const vz_key keys[] = {{VZ_AS_DESIGNED, "As designed"},
-                               {VZ_EXTRA, "Cured, not designed"},
-                               {VZ_MISSING, "Designed, not cured"}};
+        const bool is_wide = rect.width > 400;
+ const vz_key keys[] = {{VZ_AS_DESIGNED, "As designed"}, {VZ_EXTRA, is_wide ? "Cured, not designed" : "Extra cure"}, {VZ_MISSING, is_wide ? "Designed, not cured" : "Not cured"}};
         vz_keys(canvas, start, VZ_LEFT, keys, DV_COUNT(keys));
         return;
     }
@@ -119,7 +118,7 @@ vz_sight vz_finding_sight(const dv_result *result, const dv_finding *finding) {
     const vz_rect extent = vz_part_extent_mm(result, VZ_CUT_XY);
     const bool has_place = isfinite(finding->x_mm + finding->y_mm);
     vz_sight sight = {.show = VZ_CURED,
-                      .layer = vz_layer(result, finding->first_layer)->layer,
+                      .layer = vz_layer(result, finding->place_layer)->layer,
                       .place_mm = has_place ? (vz_xy){finding->x_mm, finding->y_mm} : vz_middle(extent),
                       .has_place = has_place};
     for (size_t i = 0; i < DV_COUNT(ways); i++) {
@@ -158,7 +157,7 @@ bool vz_sight_draw(const vz_canvas *canvas, vz_rect rect, const dv_result *resul
         vz_ring(canvas, vz_chart_point(&frame, place.x, place.y), 18, 0xFFFFFF);
     }
     vz_scale_bar(canvas, plot, camera.point_mm);
-    vz_cut_top(&legend, 4);
+
     vz_picture_legend(canvas, legend, result, &picture);
     vz_picture_free(&picture);
     return true;

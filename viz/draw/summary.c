@@ -107,7 +107,7 @@ vz_chart vz_layer_chart(const vz_canvas *canvas, vz_rect rect, const dv_result *
     }
     if (isnan(most)) {
         vz_tag(canvas, vz_middle(chart.plot), (vz_style){VZ_SMALL, canvas->theme->muted, VZ_CENTRE},
-               "None on this printer");
+               "No value for this print");
     }
     return chart;
 }

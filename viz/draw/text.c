@@ -37,6 +37,16 @@ vz_words vz_number(double value, int digits) {
     return words;
 }
 
+vz_words vz_with_unit(vz_words number, const char *unit) {
+    static const char *const units[][2] = {{"um", "µm"},        {"deg", "°"},       {"mm2", "mm²"},
+                                           {"mm3", "mm³"},      {"mm3/s", "mm³/s"}, {"mJ/cm2", "mJ/cm²"},
+                                           {"mW/cm2", "mW/cm²"}};
+    for (size_t i = 0; i < DV_COUNT(units); i++) {
+        unit = strcmp(unit, units[i][0]) == 0 ? units[i][1] : unit;
+}
+return vz_say("%s%s%s", number.text, *unit && strcmp(unit, "°") != 0 ? " " : "", unit);
+}
+
 vz_words vz_count(int count, const char *noun) {
     return vz_say("%d %s%s", count, noun, count == 1 ? "" : "s");
 }

@@ -26,6 +26,9 @@ vz_words vz_number(double value, int digits);
 // With a fixed count of decimals.
 vz_words vz_decimals(double value, int decimals);
 
+// A number and its unit, with the library's "um" as "µm" and the like.
+vz_words vz_with_unit(vz_words number, const char *unit);
+
 // "1 layer", "2 layers".
 vz_words vz_count(int count, const char *noun);
 

@@ -82,7 +82,7 @@ vz_turn vz_knob_draw(vz_ui *ui, vz_rect *rest, const vz_knob *knob, vz_words *va
         return draw_switches(ui, rest, key, value, adjust);
     }
     const vz_turn turn = draw_slider(ui, vz_cut_top(rest, VZ_LINE), knob, value, adjust);
-    const vz_words shown = vz_say("%s %s", vz_number(vz_parse(value->text), 4).text, knob->unit);
+    const vz_words shown = vz_with_unit(vz_number(vz_parse(value->text), 4), knob->unit);
     vz_cut_right(&title, vz_text_in(&ui->canvas, title, (vz_style){VZ_BODY, colour, VZ_RIGHT}, shown.text));
     if (remark) {
         vz_text_in(&ui->canvas, title,

@@ -21,7 +21,7 @@ typedef struct vz_model {
 
 extern const vz_model VZ_SPEEDUP_MODEL, VZ_TILT_MODEL, VZ_CURE_MODEL, VZ_REFILL_MODEL, VZ_MENISCUS_MODEL;
 
-enum { VZ_CURVE_POINTS = 64 };
+enum { VZ_CURVE_POINTS = 128 };
 
 // The names of the two knobs that are no settings.
 extern const char VZ_WALL_KNOB[], VZ_FLOOR_KNOB[];

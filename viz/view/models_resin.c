@@ -49,7 +49,8 @@ static bool draw_cure(const vz_bench *bench, vz_rect charts, vz_rect *side, dv_e
     vz_chart_line(&chart, by_dose, VZ_CURVE_POINTS, canvas->theme->blue);
     vz_chart_level(&chart, layer_um, canvas->theme->orange, "one layer");
     vz_chart_upright(&chart, now.ec_mj_cm2, canvas->theme->muted, NULL);
-    vz_chart_mark(&chart, now.dose_mj_cm2, now.cure_depth_um, depth.text);
+    vz_chart_mark(&chart, now.dose_mj_cm2, now.cure_depth_um, NULL, false);
+ vz_chart_keys(&chart, &(vz_key){canvas->theme->text, vz_say("This exposure: %s", depth.text).text}, 1);
     vz_tag(canvas, (vz_xy){vz_chart_point(&chart, now.ec_mj_cm2, 0).x, chart.plot.y + 12},
            (vz_style){VZ_SMALL, canvas->theme->muted, VZ_CENTRE}, "Ec");
     chart = vz_chart_draw(canvas, vz_cell(charts, 1, 2, 1, 12), (vz_axis){0, 255, "Gray", VZ_WHOLE},
@@ -97,7 +98,7 @@ static bool draw_refill(const vz_bench *bench, vz_rect charts, vz_rect *side, dv
     vz_chart_keys(&chart, keys, DV_COUNT(keys));
     vz_chart_line(&chart, wall, VZ_CURVE_POINTS, keys[1].colour);
     vz_chart_line(&chart, square, VZ_CURVE_POINTS, keys[0].colour);
-    vz_chart_mark(&chart, now.rise_speed_mm_s, now.mfd_mm, vz_say("%.2f mm", now.mfd_mm).text);
+    vz_chart_mark(&chart, now.rise_speed_mm_s, now.mfd_mm, vz_say("%.2f mm", now.mfd_mm).text, true);
     vz_heading(bench->ui, side, "At this speed");
     vz_readout_number(bench->ui, side, "MFD", now.mfd_mm, 2, "mm");
     vz_readout_number(bench->ui, side, "Widest square", 2 * now.mfd_mm, 2, "mm");

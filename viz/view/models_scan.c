@@ -55,7 +55,7 @@ static bool draw_speedups(const vz_bench *bench, vz_rect rect, const variable *a
         }
         vz_chart_keys(&chart, keys, CURVES);
         vz_chart_mark(&chart, vz_bench_value(bench, along->key) * along->factor, present,
-                      vz_say("%.2f", present).text);
+                      vz_say("%.2f", present).text, true);
     }
     return done;
 }
@@ -127,7 +127,7 @@ static bool draw_tilt(const vz_bench *bench, vz_rect charts, vz_rect *side, dv_e
     vz_chart_level(&chart, limit_um, canvas->theme->orange, "half the depth of focus");
     vz_chart_upright(&chart, now.max_marching_mm, canvas->theme->orange,
                      vz_say("sharp up to %.2f mm", now.max_marching_mm).text);
-    vz_chart_mark(&chart, marching_mm, now.focus_error_um, vz_say("%.1f µm", now.focus_error_um).text);
+    vz_chart_mark(&chart, marching_mm, now.focus_error_um, vz_say("%.1f µm", now.focus_error_um).text, false);
     chart =
         vz_chart_draw(canvas, vz_cell(charts, 1, 2, 1, 12), x,
                       vz_axis_around(0, fmax(last.size_error_um, last.fan_size_error_um), "Size error (µm)"));
@@ -136,7 +136,7 @@ static bool draw_tilt(const vz_bench *bench, vz_rect charts, vz_rect *side, dv_e
     vz_chart_keys(&chart, keys, DV_COUNT(keys));
     vz_chart_line(&chart, fan, VZ_CURVE_POINTS, keys[1].colour);
     vz_chart_line(&chart, size, VZ_CURVE_POINTS, keys[0].colour);
-    vz_chart_mark(&chart, marching_mm, now.size_error_um, vz_say("%.3f µm", now.size_error_um).text);
+    vz_chart_mark(&chart, marching_mm, now.size_error_um, NULL, false);
     vz_heading(bench->ui, side, "At the ends of one hop");
     vz_readout_number(bench->ui, side, "Beam tilt", now.tilt_deg, 4, "°");
     vz_readout_number(bench->ui, side, "Focus error", now.focus_error_um, 2, "µm");

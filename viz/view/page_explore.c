@@ -166,12 +166,14 @@ static void draw_run(vz_app *app, vz_rect rest, bool is_new) {
     const vz_chart frame =
         vz_place_frame(&ui->canvas, rest, camera, VZ_CUT_XY, vz_slice_title(run->result, &slice).text);
     vz_app_draw_pane(app, is_new ? VZ_PANE_NOW : VZ_PANE_BEFORE, &frame, run->result, slice);
-    vz_scale_bar(&ui->canvas, plot, camera.point_mm);
+    if (plot.height > 240) {
+vz_scale_bar(&ui->canvas, plot, camera.point_mm);
+}
 }
 
 static void draw_card(vz_app *app, vz_rect card, bool is_new) {
     vz_rect rest = vz_panel(&app->ui, card);
-    const vz_rect legend = vz_cut_bottom(&rest, VZ_LEGEND_HEIGHT - 4);
+    const vz_rect legend = vz_cut_bottom(&rest, VZ_LEGEND_HEIGHT);
     const vz_picture *picture = &app->panes[is_new ? VZ_PANE_NOW : VZ_PANE_BEFORE].picture;
     draw_run(app, rest, is_new);
     if (picture->image) {

@@ -54,12 +54,13 @@ static void mark_findings(const vz_app *app, const vz_chart *frame, vz_cut cut) 
         const bool is_chosen = i == app->outlook.finding;
         const bool is_here =
             cut == VZ_CUT_XY
-                ? layer >= finding->first_layer && layer <= finding->last_layer
+                ? layer == finding->place_layer ||
+                      (is_chosen && layer >= finding->first_layer && layer <= finding->last_layer)
                 : fabs((cut == VZ_CUT_XZ ? finding->y_mm : finding->x_mm) - cut_at_mm(app, cut)) < 0.25;
         if (is_here && isfinite(finding->x_mm + finding->y_mm) &&
             (is_chosen || finding->severity != DV_NOTE)) {
             const double up_mm =
-                cut == VZ_CUT_XY ? finding->y_mm : vz_layer_middle_mm(app->result, finding->first_layer);
+                cut == VZ_CUT_XY ? finding->y_mm : vz_layer_middle_mm(app->result, finding->place_layer);
             const vz_xy at = vz_chart_point(frame, cut == VZ_CUT_YZ ? finding->y_mm : finding->x_mm, up_mm);
             const vz_colour colour = frame->canvas->theme->severity[finding->severity];
             vz_ring(frame->canvas, at, is_chosen ? 30 : 12, colour);
@@ -199,7 +200,7 @@ static void draw_view(vz_app *app, vz_rect rect, vz_cut cut) {
     rect = vz_panel(ui, rect);
     draw_toolbar(app, vz_cut_top(&rect, VZ_BUTTON_HEIGHT), cut);
     vz_cut_top(&rect, 10);
-    const vz_rect legend = vz_cut_bottom(&rect, VZ_LEGEND_HEIGHT - 4);
+    const vz_rect legend = vz_cut_bottom(&rect, VZ_LEGEND_HEIGHT);
     const vz_rect plot = vz_place_plot(&ui->canvas, rect);
     vz_app_frame_cameras(app, plot);
     const vz_touch touch = vz_touch_area(ui, "view", plot);

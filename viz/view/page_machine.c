@@ -27,11 +27,14 @@ static void draw_image_outline(const vz_app *app, const vz_chart *frame, const v
 static void draw_top_view(vz_app *app, vz_rect rect, const vz_moment *moment) {
     vz_ui *ui = &app->ui;
     const vz_canvas *canvas = &ui->canvas;
-    vz_rect legend = vz_cut_bottom(&rect, VZ_LEGEND_HEIGHT - 4);
+    vz_rect legend = vz_cut_bottom(&rect, VZ_LEGEND_HEIGHT);
     const vz_rect plot = vz_place_plot(canvas, rect);
+    const vz_rect extent_mm = app->machine.scans ? vz_inset(vz_part_extent_mm(app->result, VZ_CUT_XY),
+                                                            -app->machine.image_mm.x / 2, 0)
+                                                 : app->machine.reach_mm;
     const vz_camera camera =
-        vz_navigate(ui, vz_touch_area(ui, "view", plot), plot, &app->outlook.machine_camera,
-                    app->machine.reach_mm, dv_result_grid(app->result)->pixel_x_mm / 8);
+        vz_navigate(ui, vz_touch_area(ui, "view", plot), plot, &app->outlook.machine_camera, extent_mm,
+                    dv_result_grid(app->result)->pixel_x_mm / 8);
     const vz_chart frame =
         vz_place_frame(canvas, rect, camera, VZ_CUT_XY, vz_say("From above: layer %d", moment->layer).text);
     const vz_key keys[] = {
@@ -46,8 +49,8 @@ static void draw_top_view(vz_app *app, vz_rect rect, const vz_moment *moment) {
     draw_image_outline(app, &frame, moment);
     vz_scale_bar(canvas, plot, camera.point_mm);
     legend.width = fmin(legend.width, 560);
-    vz_map_legend(canvas, legend, VZ_VIRIDIS,
-                  (vz_axis){0, top_mj_cm2, "Dose so far at full gray (mJ/cm²)", VZ_LINEAR}, NAN);
+    vz_map_legend(canvas, legend, VZ_VIRIDIS, (vz_axis){0, top_mj_cm2, "Dose so far (mJ/cm²)", VZ_LINEAR},
+                  NAN);
 }
 
 static void explain(const vz_app *app, vz_rect *side) {
@@ -106,7 +109,7 @@ static void draw_readouts(const vz_app *app, vz_rect *side, const vz_moment *mom
     vz_cut_top(side, 12);
 }
 
-// The stage's place is a ramp, and that of a hopping image a flight of stairs. Without a stage, Z is shown.
+// The stage's place is a ramp, and that of a hopping image a flight of steps. Without a stage, Z is shown.
 static void draw_recent_motion(const vz_app *app, vz_rect rect, const vz_moment *now) {
     enum { POINTS = 240 };
     const vz_canvas *canvas = &app->ui.canvas;
@@ -120,7 +123,8 @@ static void draw_recent_motion(const vz_app *app, vz_rect rect, const vz_moment 
                                              1e-3));
     vz_xy stage[POINTS];
     vz_xy image[POINTS];
-    vz_range range = {INFINITY, -INFINITY};
+    int exposure = -1;
+ vz_range range = {INFINITY, -INFINITY};
     for (int i = 0; i < POINTS; i++) {
         // The samples keep to fixed instants, or the steps would tremble.
         const double time_s =
@@ -129,17 +133,21 @@ static void draw_recent_motion(const vz_app *app, vz_rect rect, const vz_moment 
         const vz_moment moment = vz_machine_moment(machine, app->result, time_s);
         stage[i] = (vz_xy){time_s - now->time_s,
                            machine->scans ? moment.stage_mm.x : moment.state.position_mm[DV_ACTOR_Z]};
-        image[i] = (vz_xy){stage[i].x, moment.state.light <= 0 ? NAN
+        const bool has_hopped = hop && moment.state.exposure != exposure;
+exposure = moment.state.exposure;
+image[i] = (vz_xy){stage[i].x, moment.state.light <= 0 || has_hopped ? NAN
                                        : machine->scans        ? vz_middle(moment.image_mm).x
                                                                : stage[i].y};
         range = (vz_range){fmin(range.least, stage[i].y), fmax(range.most, stage[i].y)};
     }
-    const double margin_mm = fmax(0.14 * (range.most - range.least),
+    const double margin_mm = fmax(0.16 * (range.most - range.least),
                                   hop ? 0.6 * vz_setting(app->result, "process.marching_mm") : 0.02);
-    const vz_chart chart =
-        vz_chart_draw(canvas, rect, (vz_axis){-span_s, 0, "Time before now (s)", VZ_LINEAR},
-                      (vz_axis){range.least - margin_mm, range.most + margin_mm,
-                                machine->scans ? "X (mm)" : "Z (mm)", VZ_LINEAR});
+    const vz_chart chart = vz_chart_draw(canvas, rect, (vz_axis){-span_s, 0, "Time from now (s)", VZ_LINEAR},
+                                         (vz_axis){range.least - margin_mm, range.most + margin_mm,
+                                                   !machine->scans    ? "Z (mm)"
+                                                   : rect.width > 330 ? "Position along X (mm)"
+                                                                      : "X (mm)",
+                                                   VZ_LINEAR});
     const vz_key keys[] = {{canvas->theme->blue, machine->scans ? "Stage" : "Plate"},
                            {IMAGE_COLOUR, machine->scans ? "Image" : "Lit"}};
     vz_chart_keys(&chart, keys, DV_COUNT(keys));
@@ -165,6 +173,28 @@ static void draw_time_split(const vz_app *app, vz_rect rect) {
     }
 }
 
+static void draw_figures(const vz_app *app, vz_rect rest) {
+    const dv_summary *summary = dv_result_summary(app->result);
+    size_t count = 0;
+    const dv_figure *figures = dv_result_figures(app->result, &count);
+    if (rest.height < 4 * VZ_LINE) {
+        return;
+    }
+    vz_heading(&app->ui, &rest, "This print");
+    vz_readout(&app->ui, &rest, "Image",
+               vz_say("%s × %s mm", vz_number(app->machine.image_mm.x, 4).text,
+                      vz_number(app->machine.image_mm.y, 4).text)
+                   .text);
+    vz_readout(&app->ui, &rest, "Cured resin", vz_say("%s ml", vz_number(summary->cured_ml, 4).text).text);
+    for (size_t i = 0; i < count; i++) {
+        const vz_words value = vz_with_unit(vz_number(figures[i].value, 4), figures[i].unit);
+        if (vz_text_width(&app->ui.canvas, VZ_BODY, vz_say("%s   %s", figures[i].label, value.text).text) <
+            rest.width) {
+            vz_readout(&app->ui, &rest, figures[i].label, value.text);
+        }
+    }
+}
+
 void vz_machine_page(vz_app *app, vz_rect rect) {
     vz_ui *ui = &app->ui;
     vz_moment moment = vz_machine_moment(&app->machine, app->result, app->outlook.playback.time_s);
@@ -175,11 +205,22 @@ void vz_machine_page(vz_app *app, vz_rect rect) {
     draw_readouts(app, &side, &moment);
     draw_time_split(app, vz_cut_bottom(&side, 74));
     vz_cut_bottom(&side, 10);
-    draw_recent_motion(app, vz_cut_top(&side, 320), &moment);
-    const bool stacks = app->machine.scans;
+    // A scan needs the whole width. Under it, a compact part leaves room for the chart.
+    const bool scans = app->machine.scans;
+    const vz_rect part_mm = vz_part_extent_mm(app->result, VZ_CUT_XY);
+    const vz_rect side_view =
+        scans ? vz_cut_top(&rect, 0.44 * rect.height) : vz_cut_left(&rect, (rect.width - VZ_GAP) / 2);
+    (scans ? vz_cut_top : vz_cut_left)(&rect, VZ_GAP);
+    if (scans && part_mm.width < 1.7 * part_mm.height) {
+        draw_recent_motion(app, vz_panel(ui, vz_cut_right(&rect, 0.42 * rect.width)), &moment);
+        vz_cut_right(&rect, VZ_GAP);
+    } else {
+        draw_recent_motion(app, vz_cut_top(&side, 320), &moment);
+        vz_cut_top(&side, 10);
+    }
+    draw_figures(app, side);
     const vz_volume *volume = vz_solid_volume(&app->solid, app->result, app->document->threads);
     app->is_waiting |= app->solid.task.busy;
-    vz_draw_side_view(&ui->canvas, vz_panel(ui, vz_cell(rect, stacks ? 1 : 2, stacks ? 2 : 1, 0, VZ_GAP)),
-                      &app->machine, app->result, &moment, volume);
-    draw_top_view(app, vz_panel(ui, vz_cell(rect, stacks ? 1 : 2, stacks ? 2 : 1, 1, VZ_GAP)), &moment);
+    vz_draw_side_view(&ui->canvas, vz_panel(ui, side_view), &app->machine, app->result, &moment, volume);
+    draw_top_view(app, vz_panel(ui, rect), &moment);
 }

@@ -43,7 +43,7 @@ static void draw_plate(const stage *view, const vz_volume *volume, double step_m
         for (int i = 0; i <= steps[axis]; i++) {
             const double at_mm = low[axis] + i * step_mm;
             vz_line(view->canvas, ON_PLATE(at_mm, low[other]),
-                    ON_PLATE(at_mm, low[other] + steps[other] * step_mm), theme->raised, 1);
+                    ON_PLATE(at_mm, low[other] + steps[other] * step_mm), vz_mix(theme->raised, theme->rule, 0.4), 1);
             if (has_room) {
                 vz_text(view->canvas, ON_PLATE(at_mm, near_mm + outward * 20 * point_mm / slant),
                         (vz_style){VZ_SMALL, theme->muted, VZ_CENTRE}, vz_number(at_mm, 5).text);
@@ -111,7 +111,7 @@ static void draw_findings(vz_app *app, const stage *view, vz_rect *side, bool vi
         vz_finding_title(&app->ui, row, finding);
         chosen = touch.clicked ? i : chosen;
         const vz_xy at = on_screen(view, (dv_point){finding->x_mm, finding->y_mm,
-                                                    vz_layer_middle_mm(app->result, finding->first_layer)});
+                                                    vz_layer_middle_mm(app->result, finding->place_layer)});
         if (vz_contains(vz_inset(view->plot, 26, 26), at)) {
             vz_ring(view->canvas, at, touch.over ? 1.6 * MARK_RADIUS : MARK_RADIUS, colour);
             // Each number has its own side of the ring, since findings often share a place.
@@ -166,13 +166,13 @@ void vz_solid_page(vz_app *app, vz_rect rect) {
     const dv_point size = volume->size_mm;
     const double across_mm = hypot(size.x_mm, size.y_mm);
     const double point_mm =
-        1.25 * fmax(across_mm / view.plot.width, (0.9 * size.z_mm + 0.5 * across_mm) / view.plot.height) /
+        1.15 * fmax(across_mm / view.plot.width, (0.9 * size.z_mm + 0.5 * across_mm) / view.plot.height) /
         orbit->zoom;
     const dv_point target = {volume->origin.x_mm + size.x_mm / 2, volume->origin.y_mm + size.y_mm / 2,
                              volume->origin.z_mm + 0.4 * size.z_mm};
     view.eye = vz_eye_make(orbit->turn_deg, orbit->tip_deg, target, point_mm / ui->canvas.scale);
     vz_clip(&ui->canvas, view.plot);
-    draw_plate(&view, volume, vz_round_step(fmax(size.x_mm, size.y_mm) / 12));
+    draw_plate(&view, volume, vz_round_step(fmax(fmax(size.x_mm, size.y_mm) / 14, 38 * point_mm)));
     draw_part(app, &view, volume);
     vz_unclip(&ui->canvas);
     const vz_words layer = vz_say("Layer %d", app->outlook.playback.layer);

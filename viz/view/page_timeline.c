@@ -91,7 +91,7 @@ static void draw_layer_lane(const vz_app *app, vz_rect lane) {
             vz_clamp((vz_layer(app->result, from)->start_s - outlook->start_s) / outlook->span_s, 0, 1);
         const double right =
             vz_clamp((end->start_s + end->duration_s - outlook->start_s) / outlook->span_s, 0, 1);
-        const vz_rect box = {lane.x + left * lane.width, lane.y, fmax((right - left) * lane.width - 1, 0),
+        const vz_rect box = {lane.x + left * lane.width, lane.y, fmax((right - left) * lane.width - 3, 0),
                              lane.height};
         const vz_words label = stride > 1 ? vz_say("%d–%d", from, end->layer) : vz_say("%d", from);
         const vz_words shorter =
@@ -136,7 +136,7 @@ static void draw_track(const vz_app *app, vz_rect rect, const track *own, vz_axi
     const vz_words label = vz_say("%s (%s)", own->label, own->unit);
     const vz_chart chart = vz_chart_draw(canvas, rect, time, signal_axis(app, own->signal, label.text));
     const vz_words now = vz_decimals(vz_signal_value(&state, own->signal), own->signal >= VZ_VAT ? 0 : 3);
-    const vz_words values[] = {vz_say("%s%s %s", own->signal == VZ_SPEED_X ? "X " : "", now.text, own->unit),
+    const vz_words values[] = {vz_say("%s%s", own->signal == VZ_SPEED_X ? "X " : "", vz_with_unit(now, own->unit).text),
                                vz_say("Y %s mm/s", vz_decimals(state.speed_mm_s[DV_ACTOR_Y], 3).text)};
     const vz_key keys[] = {{own->colour, values[0].text}, {canvas->theme->purple, values[1].text}};
     vz_chart_keys(&chart, keys, own->signal == VZ_SPEED_X ? 2 : 1);

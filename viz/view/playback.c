@@ -9,17 +9,35 @@ static const double HURRY_MARGIN_S = 0.6;
 
 vz_playback vz_playback_start(const dv_result *result) {
     const bool hops = vz_event_near(result, DV_EVENT_TRACK, 0) != NULL;
-    vz_playback playback = {.speed = hops                                                  ? 0.25
-                                     : vz_setting_is(result, "process.strategy", "static") ? 2
-                                                                                           : 1,
-                            .hurries = hops};
-    vz_seek_layer(&playback, result, (vz_layer_count(result) + 2) / 2);
+    const bool is_scan = !vz_setting_is(result, "process.strategy", "static");
+    vz_playback playback = {.speed = hops ? 0.25 : is_scan ? 1 : 2, .hurries = hops};
+    int layer = (vz_layer_count(result) + 2) / 2;
+    // A scan is best seen on a full layer.
+    for (int lower = layer - 1; is_scan && lower > vz_setting(result, "process.bottom_layers"); lower--) {
+        layer = vz_layer(result, lower)->area_mm2 > 1.5 * vz_layer(result, layer)->area_mm2 ? lower : layer;
+    }
+    vz_seek_layer(&playback, result, layer);
     return playback;
 }
 
 void vz_seek_time(vz_playback *playback, const dv_result *result, double time_s) {
     playback->time_s = vz_clamp(time_s, 0, dv_result_summary(result)->time.total_s);
     playback->layer = dv_result_state(result, playback->time_s).layer;
+}
+
+static const dv_exposure *most_central(const dv_result *result, const dv_exposure *exposures, size_t count) {
+    const dv_window lit = dv_result_bounds(result);
+    const dv_exposure *best = exposures;
+    double least = INFINITY;
+    for (const dv_exposure *next = exposures; next < exposures + count; next++) {
+        const double across = 2.0 * (next->window.column - lit.column) + next->window.columns - lit.columns +
+                              (next->frames - 1.0) * next->step_columns;
+        const double distance =
+            hypot(across, 2.0 * (next->window.row - lit.row) + next->window.rows - lit.rows);
+        best = distance < least ? next : best;
+        least = fmin(least, distance);
+    }
+    return best;
 }
 
 void vz_seek_layer(vz_playback *playback, const dv_result *result, int layer) {
@@ -29,8 +47,7 @@ void vz_seek_layer(vz_playback *playback, const dv_result *result, int layer) {
     playback->layer = own->layer;
     playback->time_s = own->start_s;
     if (count > 0) {
-        // Of two strips, the middle of the first is a better sight than the turn between them.
-        const dv_exposure *middle = &exposures[count * 5 / 16];
+        const dv_exposure *middle = most_central(result, exposures, count);
         playback->time_s =
             middle->start_s + floor(middle->frames / 2.0) * middle->period_s + 0.8 * middle->duration_s;
     }

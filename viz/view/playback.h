@@ -8,7 +8,7 @@ vz_playback vz_playback_start(const dv_result *result);
 
 void vz_seek_time(vz_playback *playback, const dv_result *result, double time_s);
 
-// To the middle of the layer's light.
+// To when the light is on the middle of the layer.
 void vz_seek_layer(vz_playback *playback, const dv_result *result, int layer);
 
 // To the start of the next event, or of the one before.

@@ -44,7 +44,7 @@ static void draw_vat(const scene *view) {
     const double left = x_of(view, view->vat_left_mm);
     const double right = x_of(view, view->vat_right_mm);
     const bool is_deep = view->machine->is_top_down;
-    const double depth = is_deep ? view->build - 6 : 22;
+    const double depth = is_deep ? view->build - 6 : fmin(22, view->build / 5);
     const vz_xy hinge = at(view, left, 0);
     cairo_t *cairo = view->canvas->cairo;
     const double tilt = view->sign * view->moment->state.vat_tilt * DRAWN_TILT_DEG * M_PI / 180;
@@ -60,7 +60,7 @@ static void draw_vat(const scene *view) {
             is_deep ? box(view, left - 5, right + 5, -depth - 4, -depth) : box(view, left, right, 0, 4),
             is_deep ? METAL : 0x9AD0F5, is_deep ? 1 : 0.6);
     cairo_restore(cairo);
-    label(view, at(view, left + 8, is_deep ? -12 : -depth - 9), VZ_LEFT, "resin");
+
     const double sweep = view->moment->state.sweep;
     if (sweep > 0) {
         const double x = left + sweep * (right - left);
@@ -96,7 +96,6 @@ static void draw_part(const scene *view, const vz_volume *volume) {
     vz_fill(view->canvas,
             box(view, middle - 6, middle + 6, -view->build + (view->machine->is_top_down ? 6 : 0), plate - 7),
             CASE);
-    label(view, at(view, fmin(right, vz_right(view->chart.plot) - 6), plate - 16), VZ_RIGHT, "build plate");
 }
 
 static void draw_light(const scene *view, vz_xy source, double spread) {
@@ -125,27 +124,23 @@ static void draw_carriage(const scene *view) {
     const vz_xy half = {22 * cos(angle), -view->sign * 22 * sin(angle)};
     vz_fill(canvas, box(view, view->chart.plot.x, vz_right(view->chart.plot), rail, rail + 3),
             canvas->theme->rule);
-    vz_fill_rounded(canvas, box(view, x - 124, x + 30, rail - 11, rail), 3, canvas->theme->blue);
+    vz_fill_rounded(canvas, box(view, x - 124, x + 30, rail - 13, rail), 3, canvas->theme->blue);
     draw_light(view, pivot, 5);
     if (moment->state.light > 0) {
         vz_tint(canvas, (vz_rect){x - 50, pivot.y - 5, 50, 10}, BEAM, 0.5);
         vz_dashed_line(canvas, pivot, at(view, x, 5), canvas->theme->blue);
         vz_line(canvas, pivot, at(view, x_of(view, vz_middle(moment->image_mm).x), 0), BEAM, 1.6);
     }
-    vz_fill_rounded(canvas, box(view, x - 122, x - 54, rail - 52, rail - 11), 4, CASE);
+    vz_fill_rounded(canvas, box(view, x - 122, x - 54, rail - 52, rail - 13), 4, CASE);
     vz_fill(canvas, (vz_rect){x - 54, pivot.y - 8, 7, 16}, METAL);
     vz_text(canvas, at(view, x - 88, rail - 32), (vz_style){VZ_SMALL, canvas->theme->text, VZ_CENTRE},
             "projector");
-    vz_text(canvas, at(view, x - 47, rail - 5), (vz_style){VZ_SMALL, canvas->theme->page, VZ_CENTRE},
+    vz_text(canvas, at(view, x - 47, rail - 7), (vz_style){VZ_SMALL, canvas->theme->page, VZ_CENTRE},
             "stage");
-    vz_line(canvas, pivot, at(view, x, rail - 12), CASE, 4);
+    vz_line(canvas, pivot, at(view, x, rail - 15), CASE, 4);
     vz_line(canvas, (vz_xy){pivot.x - half.x, pivot.y - half.y}, (vz_xy){pivot.x + half.x, pivot.y + half.y},
             has_mirror ? canvas->theme->green : METAL, 4);
-    const vz_words words = has_mirror ? vz_say("mirror, turn exaggerated ×%.0f",
-                                               DRAWN_MIRROR_DEG / view->machine->widest_galvo_deg)
-                                      : vz_say("fixed mirror");
-    const bool has_room = x + 40 + vz_text_width(canvas, VZ_SMALL, words.text) < vz_right(view->chart.plot);
-    label(view, (vz_xy){has_room ? x + 30 : x - 130, pivot.y}, has_room ? VZ_LEFT : VZ_RIGHT, words.text);
+    label(view, (vz_xy){x + 26, pivot.y + 4 * view->sign}, VZ_LEFT, "mirror");
     const double pace =
         moment->state.speed_mm_s[DV_ACTOR_X] / vz_setting(view->result, "stage.xy_speed_mm_s");
     const double tail = pace > 0 ? x + 36 : x - 130;
@@ -172,19 +167,46 @@ static vz_axis choose_stretch(const scene *view, vz_rect plot) {
         return (vz_axis){middle_mm - span_mm / 2, middle_mm + span_mm / 2, "X (mm)", VZ_LINEAR};
     }
     // The projector stands to the left of the mirror, and needs room there.
+    const double vat_mm = 1.04 * (view->vat_right_mm - view->vat_left_mm);
     const bool is_whole = machine->reach_mm.width < MOST_IMAGES_SHOWN * machine->image_mm.x;
-    const double span_mm = is_whole ? machine->reach_mm.width * plot.width / (plot.width - 110)
-                                    : IMAGES_IN_A_STRETCH * machine->image_mm.x;
-    const double pitch_mm = 0.64 * span_mm;
+    const bool holds_vat = vat_mm < MOST_IMAGES_SHOWN * machine->image_mm.x;
+    const double span_mm = (is_whole    ? fmax(machine->reach_mm.width, vat_mm)
+                            : holds_vat ? vat_mm
+                                        : IMAGES_IN_A_STRETCH * machine->image_mm.x) *
+                           plot.width / (plot.width - 110);
+    const double pitch_mm = span_mm * (plot.width - 160) / plot.width;
     const double centre_mm =
         middle_mm - 45 * span_mm / plot.width +
         (is_whole ? 0 : pitch_mm * round((view->moment->stage_mm.x - middle_mm) / pitch_mm));
     return (vz_axis){centre_mm - span_mm / 2, centre_mm + span_mm / 2, "X (mm)", VZ_LINEAR};
 }
 
+static void draw_title(const scene *view, vz_rect row) {
+    const vz_theme *theme = view->canvas->theme;
+    const vz_machine *machine = view->machine;
+    const vz_key keys[] = {{METAL, "Plate"}, {CURED, "Part"}, {vz_mix(theme->page, RESIN, 0.4), "Resin"}};
+    vz_chart_keys(&view->chart, keys, DV_COUNT(keys));
+    vz_text_in(view->canvas, row, (vz_style){VZ_STRONG, theme->text, VZ_LEFT}, "From the side");
+    const vz_words words =
+        machine->widest_galvo_deg > 0
+            ? vz_say("The mirror's turn is exaggerated ×%.0f. Heights are not to scale.",
+                     DRAWN_MIRROR_DEG / machine->widest_galvo_deg)
+            : vz_say("%s", machine->scans                                ? "Heights are not to scale."
+                           : machine->moves_vat && !machine->is_top_down ? "The tilt is a sketch."
+                                                                         : "");
+    const vz_rect plot = view->chart.plot;
+    const vz_xy place = machine->scans
+                            ? (vz_xy){row.x + 112, vz_middle(row).y}
+                            : (vz_xy){plot.x + 8, machine->is_top_down ? plot.y + 12 : vz_bottom(plot) - 12};
+    vz_text(view->canvas, place, (vz_style){VZ_SMALL, theme->muted, VZ_LEFT}, words.text);
+}
+
 void vz_draw_side_view(const vz_canvas *canvas, vz_rect rect, const vz_machine *machine,
                        const dv_result *result, const vz_moment *moment, const vz_volume *volume) {
-    const vz_rect plot = vz_place_plot(canvas, rect);
+    // There is no Y axis to leave room for.
+    const double unused = vz_chart_plot(rect, true).x - rect.x - 12;
+    const vz_rect wider = {rect.x - unused, rect.y, rect.width + unused, rect.height};
+    const vz_rect plot = vz_place_plot(canvas, wider);
     const vz_rect lit = machine->scans ? vz_part_extent_mm(result, VZ_CUT_XZ) : machine->reach_mm;
     const double margin_mm = machine->scans ? 0.6 * machine->image_mm.x + 0.04 * lit.width : 0.06 * lit.width;
     scene view = {canvas,
@@ -192,22 +214,18 @@ void vz_draw_side_view(const vz_canvas *canvas, vz_rect rect, const vz_machine *
                   result,
                   moment,
                   .sign = machine->is_top_down ? -1 : 1,
-                  .optics = machine->scans ? 0.6 * plot.height : fmin(0.3 * plot.height, 150),
+                  .optics = machine->scans ? 0.62 * plot.height : fmin(0.3 * plot.height, 150),
                   .vat_left_mm = lit.x - margin_mm,
                   .vat_right_mm = vz_right(lit) + margin_mm};
     view.build = plot.height - view.optics;
     view.surface_y = machine->is_top_down ? plot.y + view.optics : plot.y + view.build;
     const vz_axis x = choose_stretch(&view, plot);
     const double points_per_mm = plot.width / (x.high - x.low);
-    const double fitting = (view.build - 34) / machine->highest_mm;
+    const double fitting = (view.build - 20) / machine->highest_mm;
     view.points_per_z_mm = machine->scans ? fitting : points_per_mm;
-    view.chart = vz_chart_draw(canvas, rect, x, (vz_axis){0, 0, "From the side", VZ_LINEAR});
+    view.chart = vz_chart_draw(canvas, wider, x, (vz_axis){0, 0, "", VZ_LINEAR});
     vz_fill(canvas, plot, canvas->theme->page);
-    vz_text(canvas, (vz_xy){vz_right(plot), rect.y + VZ_LINE / 2.0},
-            (vz_style){VZ_SMALL, canvas->theme->muted, VZ_RIGHT},
-            machine->scans                                ? "Heights are not to scale"
-            : machine->moves_vat && !machine->is_top_down ? "The vat's tilt is a sketch"
-                                                          : "");
+    draw_title(&view, vz_cut_top(&rect, VZ_LINE));
     vz_clip(canvas, plot);
     draw_vat(&view);
     draw_part(&view, volume);

@@ -55,7 +55,7 @@ static void draw_buttons(vz_app *app, vz_rect *rest) {
     const vz_style style = {VZ_SMALL, hurrying ? ui->canvas.theme->yellow : ui->canvas.theme->muted,
                             VZ_CENTRE};
     vz_text_in(&ui->canvas, vz_cut_top(&hurry, VZ_LINE), style, "In the dark");
-    playback->hurries ^= vz_button(ui, "hurry", hurry, playback->hurries ? "10× faster" : "as fast", false);
+    playback->hurries ^= vz_button(ui, "hurry", hurry, playback->hurries ? "10× faster" : "normal", false);
     vz_cut_left(rest, 20);
 }
 

@@ -126,9 +126,7 @@ void vz_readout(const vz_ui *ui, vz_rect *rest, const char *label, const char *v
 
 void vz_readout_number(const vz_ui *ui, vz_rect *rest, const char *label, double value, int decimals,
                        const char *unit) {
-    const char *space = *unit && strcmp(unit, "°") != 0 ? " " : "";
-    vz_readout(ui, rest, label,
-               isfinite(value) ? vz_say("%s%s%s", vz_decimals(value, decimals).text, space, unit).text : "–");
+    vz_readout(ui, rest, label, vz_with_unit(vz_decimals(value, decimals), isfinite(value) ? unit : "").text);
 }
 
 void vz_remark(const vz_ui *ui, vz_rect *rest, const char *text) {
