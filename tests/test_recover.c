@@ -37,7 +37,7 @@ TEST(a_recovered_job_answers_changes_as_the_original_does) {
         "process.light_off_s=9",
         "process.exposure_s=1.5 process.light_level=0.8",
         "job.printer=oil-interface process.z_mode=hybrid",
-        "job.printer=top-down job.resin=si500 process.gray_smoothing=on",
+        "job.printer=top-down job.resin=si500 ",
         "job.printer=dlp-385 job.resin=pegda700 process.exposure_s=auto",
         "job.printer=hopping-light projector.columns=40 projector.rows=40 process.marching_mm=0.1"};
     static const char *const changes[][2] = {

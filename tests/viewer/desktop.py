@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, Callable
 
 State = dict[str, Any]
-PATIENCE_S = 60
+PATIENCE_S = 12
 
 
 class Desktop:
@@ -61,21 +61,25 @@ class Desktop:
             x11.XSendEvent(display, word(receiver), 0, word(0), (word * 24)(*fields))
             x11.XFlush(display)
 
+        def receive(kind: int) -> list[int]:
+            event = (word * 24)()
+            deadline = time.monotonic() + PATIENCE_S
+            while not x11.XCheckTypedEvent(display, kind, event):
+                assert time.monotonic() < deadline, "the window does not answer the drop"
+                time.sleep(0.01)
+            return list(event)
+
         client_message, selection_request, selection_notify = 33, 30, 31
         root = word(x11.XDefaultRootWindow(display))
         source = x11.XCreateSimpleWindow(display, root, 0, 0, 1, 1, 0, word(0), word(0))
         x11.XSetSelectionOwner(display, word(atom("XdndSelection")), word(source), word(0))
         for name, data in (("XdndEnter", (5 << 24, atom("text/uri-list"))), ("XdndDrop", ())):
             send(window, client_message, 0, 0, 0, window, atom(name), 32, source, *data)
-        request = (word * 24)()
-        deadline = time.monotonic() + PATIENCE_S
-        while not x11.XCheckTypedEvent(display, selection_request, request):
-            assert time.monotonic() < deadline, "the window did not ask for the dropped file"
-            time.sleep(0.01)
-        requestor, selection, target, place, stamp = request[5:10]
+        requestor, selection, target, place, stamp = receive(selection_request)[5:10]
         uri = path.as_uri().encode() + b"\r\n"
         x11.XChangeProperty(display, word(requestor), word(place), word(target), 8, 0, uri, len(uri))
         send(requestor, selection_notify, 0, 0, 0, requestor, selection, target, place, stamp)
+        receive(client_message)
         x11.XCloseDisplay(display)
 
 
@@ -98,7 +102,7 @@ class Viewer:
             raise
 
     def kill(self) -> None:
-        if self.process.returncode is None:
+        if self.process.stdout and not self.process.stdout.closed:
             self.process.kill()
             self.process.communicate()
 

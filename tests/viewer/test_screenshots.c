@@ -116,11 +116,8 @@ TEST(explore_says_when_a_trace_cannot_give_its_time_again) {
     write_boxes("made", 2, 20, 20, (const box[]){{1, 2, 5, 5, 10, 10, 255}, {0}});
     assert_int_equal(dryvat("run made -o made.h5").status, 0);
     const hid_t file = H5Fopen("made.h5", H5F_ACC_RDWR, H5P_DEFAULT);
-    const hid_t summary = H5Dopen2(file, "summary", H5P_DEFAULT);
-    const hid_t total = H5Tcreate(H5T_COMPOUND, sizeof(double));
-    assert_true(H5Tinsert(total, "total_s", 0, H5T_NATIVE_DOUBLE) >= 0);
-    assert_true(H5Dwrite(summary, total, H5S_ALL, H5S_ALL, H5P_DEFAULT, &(double){50}) >= 0);
-    H5Tclose(total);
+    const hid_t summary = H5Dopen2(file, "summary/total_s", H5P_DEFAULT);
+    assert_true(H5Dwrite(summary, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, &(double){50}) >= 0);
     H5Dclose(summary);
     H5Fclose(file);
     const outcome shown = dryvat("view made.h5 --page explore %s", SMALL);

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import signal
 import struct
 import subprocess
 import sys
@@ -151,7 +152,7 @@ class WindowTest(unittest.TestCase):
         stepping_s = self.run_job("bar.ini", "--set", "process.strategy=step-repeat")["time_s"]["total"]
         self.assertAlmostEqual(state["now"]["total_s"], stepping_s)
         self.assertAlmostEqual(state["before"]["total_s"], self.summary["time_s"]["total"])
-        viewer.drag("process.lift_mm", -400, 0)
+        viewer.drag("process.lift_mm", -150, 0)
         state = viewer.wait(lambda state: state["now"]["changes"].get("process.lift_mm") == "0")
         self.assertAlmostEqual(state["before"]["total_s"], stepping_s)
         viewer.keys("Right")
@@ -165,11 +166,13 @@ class WindowTest(unittest.TestCase):
         viewer.wait(lambda state: state["now"]["changes"] == {})
         viewer.quit()
 
-    def test_a_long_simulation_leaves_the_window_alive_and_is_cancelled(self) -> None:
-        # A scanning run of this scenario is quick, but its 3000 layers take a while.
+    def test_escape_cancels_a_simulation(self) -> None:
         scenario = Path(__file__).parents[2] / "scenarios" / "microgrid.ini"
         viewer = self.open(str(scenario), "--page", "explore", "--threads", "1")
-        viewer.keys("Down", "Down", "Down", "Right", "Escape", "3")
+        # The keys queue up, so that Escape comes two frames after the change has started the simulation.
+        viewer.process.send_signal(signal.SIGSTOP)
+        viewer.keys("Down", "Down", "Down", "Right", "Down", "Escape", "3")
+        viewer.process.send_signal(signal.SIGCONT)
         state = viewer.expect(page="layer", busy=False)
         self.assertEqual((state["before"], state["now"]["changes"]), (None, {}))
         viewer.quit()

@@ -175,14 +175,15 @@ void vz_chart_upright(const vz_chart *chart, double x, vz_colour colour, const c
 }
 
 void vz_chart_mark(const vz_chart *chart, double x, double y, const char *label, bool above) {
- const vz_xy at = vz_chart_point(chart, x, y);
+    const vz_xy at = vz_chart_point(chart, x, y);
     if (isfinite(x + y) && vz_contains(vz_inset(chart->plot, -1, -1), at)) {
         vz_dot(chart->canvas, at, 6.5, chart->canvas->theme->panel);
         vz_dot(chart->canvas, at, 4.5, chart->canvas->theme->text);
         if (label) {
-const bool goes_up = above ? at.y - 24 > chart->plot.y : at.y + 24 > vz_bottom(chart->plot);
-label_beside(chart, (vz_xy){at.x, at.y + (goes_up ? -15 : 15)}, chart->canvas->theme->text, label);
-}
+            const bool goes_up = above ? at.y - 24 > chart->plot.y : at.y + 24 > vz_bottom(chart->plot);
+            label_beside(chart, (vz_xy){at.x, at.y + (goes_up ? -15 : 15)}, chart->canvas->theme->text,
+                         label);
+        }
     }
 }
 

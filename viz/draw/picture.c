@@ -64,8 +64,8 @@ typedef struct sampling {
     vz_xy corner_mm; // the window's upper left
     float *values, *second;
     uint64_t *sums;   // of red, green and blue, 16 bits each
-    double layer_mm; // if the rows keep to the middles of layers; otherwise 0
- double ec_mj_cm2; // NAN where no contour is drawn
+    double layer_mm;  // if the rows keep to the middles of layers; otherwise 0
+    double ec_mj_cm2; // NAN where no contour is drawn
 } sampling;
 
 static void find_window(sampling *work, const dv_result *result) {
@@ -122,21 +122,23 @@ static bool crosses_ec(const sampling *work, size_t at) {
 // The dose is a sawtooth in Z, which would beat with rows about as far apart as the layers. So each row takes
 // the dose in the middle of a layer near it.
 static bool sample_mid_layers(const sampling *work, const dv_plane *wanted, dv_error *error) {
-const double row_mm = -wanted->row_step.z_mm;
-const double step_mm = work->layer_mm * fmax(floor(row_mm / work->layer_mm), 1);
-dv_plane plane = *wanted;
-plane.origin.z_mm = work->layer_mm * (floor(wanted->origin.z_mm / work->layer_mm) + 0.5);
-plane.row_step.z_mm = -step_mm;
-plane.rows = (int)(wanted->rows * row_mm / step_mm) + 2;
-const size_t columns = (size_t)plane.columns;
-float *doses = malloc(columns * (size_t)plane.rows * sizeof *doses);
-const bool done = (doses || dv_fail(error, "out of memory")) && dv_part_sample(work->part, DV_FIELD_DOSE, &plane, doses, error);
-for (int row = 0; done && row < wanted->rows; row++) {
-const double nearest = round((plane.origin.z_mm - wanted->origin.z_mm + row * row_mm) / step_mm);
-memcpy(work->values + (size_t)row * columns, doses + (size_t)vz_clamp(nearest, 0, plane.rows - 1) * columns, columns * sizeof *doses);
-}
-free(doses);
-return done;
+    const double row_mm = -wanted->row_step.z_mm;
+    const double step_mm = work->layer_mm * fmax(floor(row_mm / work->layer_mm), 1);
+    dv_plane plane = *wanted;
+    plane.origin.z_mm = work->layer_mm * (floor(wanted->origin.z_mm / work->layer_mm) + 0.5);
+    plane.row_step.z_mm = -step_mm;
+    plane.rows = (int)(wanted->rows * row_mm / step_mm) + 2;
+    const size_t columns = (size_t)plane.columns;
+    float *doses = malloc(columns * (size_t)plane.rows * sizeof *doses);
+    const bool done = (doses || dv_fail(error, "out of memory")) &&
+                      dv_part_sample(work->part, DV_FIELD_DOSE, &plane, doses, error);
+    for (int row = 0; done && row < wanted->rows; row++) {
+        const double nearest = round((plane.origin.z_mm - wanted->origin.z_mm + row * row_mm) / step_mm);
+        memcpy(work->values + (size_t)row * columns,
+               doses + (size_t)vz_clamp(nearest, 0, plane.rows - 1) * columns, columns * sizeof *doses);
+    }
+    free(doses);
+    return done;
 }
 
 // Takes one sample in each pixel, at `offset` from its upper left corner.
@@ -151,7 +153,9 @@ static bool add_pass(sampling *work, vz_xy offset, dv_error *error) {
                             in_space(slice->cut, 0, -slice->pixel_mm, 0), work->window.columns,
                             work->window.rows};
     const dv_field second = slice->show == VZ_CURED ? DV_FIELD_MASK : DV_FIELD_STARVED;
-    if (!(work->layer_mm > 0 ? sample_mid_layers(work, &plane, error) : dv_part_sample(work->part, fields[slice->show], &plane, work->values, error)) ||
+    if (!(work->layer_mm > 0
+              ? sample_mid_layers(work, &plane, error)
+              : dv_part_sample(work->part, fields[slice->show], &plane, work->values, error)) ||
         (slice->show >= VZ_CURED && !dv_part_sample(work->part, second, &plane, work->second, error))) {
         return false;
     }
@@ -210,8 +214,8 @@ bool vz_picture_make(vz_picture *picture, const dv_result *result, dv_part *part
     sampling work = {.picture = picture, .part = part, .ec_mj_cm2 = NAN};
     if (slice.show == VZ_DOSE) {
         picture->top = dose_top_mj_cm2(result, &slice);
-const double layer_mm = vz_layer(result, (vz_layer_count(result) + 1) / 2)->thickness_mm;
-work.layer_mm = slice.cut != VZ_CUT_XY && layer_mm < 4 * slice.pixel_mm ? layer_mm : 0;
+        const double layer_mm = vz_layer(result, (vz_layer_count(result) + 1) / 2)->thickness_mm;
+        work.layer_mm = slice.cut != VZ_CUT_XY && layer_mm < 4 * slice.pixel_mm ? layer_mm : 0;
         if (slice.pixel_mm < dv_result_grid(result)->pixel_x_mm / 2) {
             work.ec_mj_cm2 = dv_settings_get(dv_result_settings(result), "resin.ec_mj_cm2").number;
         }

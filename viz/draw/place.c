@@ -82,7 +82,9 @@ void vz_picture_legend(const vz_canvas *canvas, vz_rect rect, const dv_result *r
     const vz_xy start = {rect.x, rect.y + 13};
     if (show == VZ_CURED) {
         const bool is_wide = rect.width > 400;
- const vz_key keys[] = {{VZ_AS_DESIGNED, "As designed"}, {VZ_EXTRA, is_wide ? "Cured, not designed" : "Extra cure"}, {VZ_MISSING, is_wide ? "Designed, not cured" : "Not cured"}};
+        const vz_key keys[] = {{VZ_AS_DESIGNED, "As designed"},
+                               {VZ_EXTRA, is_wide ? "Cured, not designed" : "Extra cure"},
+                               {VZ_MISSING, is_wide ? "Designed, not cured" : "Not cured"}};
         vz_keys(canvas, start, VZ_LEFT, keys, DV_COUNT(keys));
         return;
     }

@@ -43,8 +43,8 @@ vz_words vz_with_unit(vz_words number, const char *unit) {
                                            {"mW/cm2", "mW/cm²"}};
     for (size_t i = 0; i < DV_COUNT(units); i++) {
         unit = strcmp(unit, units[i][0]) == 0 ? units[i][1] : unit;
-}
-return vz_say("%s%s%s", number.text, *unit && strcmp(unit, "°") != 0 ? " " : "", unit);
+    }
+    return vz_say("%s%s%s", number.text, *unit && strcmp(unit, "°") != 0 ? " " : "", unit);
 }
 
 vz_words vz_count(int count, const char *noun) {

@@ -50,7 +50,7 @@ static bool draw_cure(const vz_bench *bench, vz_rect charts, vz_rect *side, dv_e
     vz_chart_level(&chart, layer_um, canvas->theme->orange, "one layer");
     vz_chart_upright(&chart, now.ec_mj_cm2, canvas->theme->muted, NULL);
     vz_chart_mark(&chart, now.dose_mj_cm2, now.cure_depth_um, NULL, false);
- vz_chart_keys(&chart, &(vz_key){canvas->theme->text, vz_say("This exposure: %s", depth.text).text}, 1);
+    vz_chart_keys(&chart, &(vz_key){canvas->theme->text, vz_say("This exposure: %s", depth.text).text}, 1);
     vz_tag(canvas, (vz_xy){vz_chart_point(&chart, now.ec_mj_cm2, 0).x, chart.plot.y + 12},
            (vz_style){VZ_SMALL, canvas->theme->muted, VZ_CENTRE}, "Ec");
     chart = vz_chart_draw(canvas, vz_cell(charts, 1, 2, 1, 12), (vz_axis){0, 255, "Gray", VZ_WHOLE},

@@ -167,8 +167,8 @@ static void draw_run(vz_app *app, vz_rect rest, bool is_new) {
         vz_place_frame(&ui->canvas, rest, camera, VZ_CUT_XY, vz_slice_title(run->result, &slice).text);
     vz_app_draw_pane(app, is_new ? VZ_PANE_NOW : VZ_PANE_BEFORE, &frame, run->result, slice);
     if (plot.height > 240) {
-vz_scale_bar(&ui->canvas, plot, camera.point_mm);
-}
+        vz_scale_bar(&ui->canvas, plot, camera.point_mm);
+    }
 }
 
 static void draw_card(vz_app *app, vz_rect card, bool is_new) {

@@ -134,8 +134,8 @@ static void draw_chart(vz_app *app, vz_rect rect, vz_quantity quantity) {
     const double value = vz_layer_value(vz_layer(app->result, playback->layer), quantity);
     vz_chart_upright(&chart, playback->layer, ui->canvas.theme->muted, NULL);
     vz_chart_mark(&chart, playback->layer, value, NULL, true);
-const vz_words words = vz_say("%s at layer %d", vz_number(value, 4).text, playback->layer);
- vz_chart_keys(&chart, &(vz_key){ui->canvas.theme->blue, words.text}, isfinite(value) != 0);
+    const vz_words words = vz_say("%s at layer %d", vz_number(value, 4).text, playback->layer);
+    vz_chart_keys(&chart, &(vz_key){ui->canvas.theme->blue, words.text}, isfinite(value) != 0);
 }
 
 void vz_findings_page(vz_app *app, vz_rect rect) {

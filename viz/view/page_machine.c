@@ -124,7 +124,7 @@ static void draw_recent_motion(const vz_app *app, vz_rect rect, const vz_moment 
     vz_xy stage[POINTS];
     vz_xy image[POINTS];
     int exposure = -1;
- vz_range range = {INFINITY, -INFINITY};
+    vz_range range = {INFINITY, -INFINITY};
     for (int i = 0; i < POINTS; i++) {
         // The samples keep to fixed instants, or the steps would tremble.
         const double time_s =
@@ -134,10 +134,10 @@ static void draw_recent_motion(const vz_app *app, vz_rect rect, const vz_moment 
         stage[i] = (vz_xy){time_s - now->time_s,
                            machine->scans ? moment.stage_mm.x : moment.state.position_mm[DV_ACTOR_Z]};
         const bool has_hopped = hop && moment.state.exposure != exposure;
-exposure = moment.state.exposure;
-image[i] = (vz_xy){stage[i].x, moment.state.light <= 0 || has_hopped ? NAN
-                                       : machine->scans        ? vz_middle(moment.image_mm).x
-                                                               : stage[i].y};
+        exposure = moment.state.exposure;
+        image[i] = (vz_xy){stage[i].x, moment.state.light <= 0 || has_hopped ? NAN
+                                       : machine->scans                      ? vz_middle(moment.image_mm).x
+                                                                             : stage[i].y};
         range = (vz_range){fmin(range.least, stage[i].y), fmax(range.most, stage[i].y)};
     }
     const double margin_mm = fmax(0.16 * (range.most - range.least),

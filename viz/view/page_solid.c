@@ -43,7 +43,8 @@ static void draw_plate(const stage *view, const vz_volume *volume, double step_m
         for (int i = 0; i <= steps[axis]; i++) {
             const double at_mm = low[axis] + i * step_mm;
             vz_line(view->canvas, ON_PLATE(at_mm, low[other]),
-                    ON_PLATE(at_mm, low[other] + steps[other] * step_mm), vz_mix(theme->raised, theme->rule, 0.4), 1);
+                    ON_PLATE(at_mm, low[other] + steps[other] * step_mm),
+                    vz_mix(theme->raised, theme->rule, 0.4), 1);
             if (has_room) {
                 vz_text(view->canvas, ON_PLATE(at_mm, near_mm + outward * 20 * point_mm / slant),
                         (vz_style){VZ_SMALL, theme->muted, VZ_CENTRE}, vz_number(at_mm, 5).text);

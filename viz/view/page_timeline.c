@@ -136,8 +136,9 @@ static void draw_track(const vz_app *app, vz_rect rect, const track *own, vz_axi
     const vz_words label = vz_say("%s (%s)", own->label, own->unit);
     const vz_chart chart = vz_chart_draw(canvas, rect, time, signal_axis(app, own->signal, label.text));
     const vz_words now = vz_decimals(vz_signal_value(&state, own->signal), own->signal >= VZ_VAT ? 0 : 3);
-    const vz_words values[] = {vz_say("%s%s", own->signal == VZ_SPEED_X ? "X " : "", vz_with_unit(now, own->unit).text),
-                               vz_say("Y %s mm/s", vz_decimals(state.speed_mm_s[DV_ACTOR_Y], 3).text)};
+    const vz_words values[] = {
+        vz_say("%s%s", own->signal == VZ_SPEED_X ? "X " : "", vz_with_unit(now, own->unit).text),
+        vz_say("Y %s mm/s", vz_decimals(state.speed_mm_s[DV_ACTOR_Y], 3).text)};
     const vz_key keys[] = {{own->colour, values[0].text}, {canvas->theme->purple, values[1].text}};
     vz_chart_keys(&chart, keys, own->signal == VZ_SPEED_X ? 2 : 1);
     if (own->signal == VZ_SPEED_X) {
