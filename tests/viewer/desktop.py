@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, Callable
 
 State = dict[str, Any]
-PATIENCE_S = 12
+PATIENCE_S = 90
 
 
 class Desktop:

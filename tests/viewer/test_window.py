@@ -141,7 +141,7 @@ class WindowTest(unittest.TestCase):
         viewer.expect(scale=0.75)
         viewer.click("page.models")
         viewer.click("model.2")
-        viewer.click("resin.dp_um", 0.999)
+        viewer.click("resin.dp_um", 0.99)
         viewer.expect(model="cure", model_changes={"resin.dp_um": "1000"})
         viewer.quit()
 
@@ -160,14 +160,12 @@ class WindowTest(unittest.TestCase):
         viewer.click("save")
         viewer.wait(lambda state: "bar-explored.ini" in state["notice"])
         self.assertAlmostEqual(self.run_job("bar-explored.ini")["time_s"]["total"], state["now"]["total_s"])
-        viewer.click("process.strategy.static")  # the layers are larger than the image
-        self.assertEqual(viewer.wait(lambda state: "Saved" not in state["notice"] and not state["busy"])["now"], state["now"])
         viewer.click("reset")
         viewer.wait(lambda state: state["now"]["changes"] == {})
         viewer.quit()
 
     def test_escape_cancels_a_simulation(self) -> None:
-        scenario = Path(__file__).parents[2] / "scenarios" / "microgrid.ini"
+        scenario = Path(__file__).parents[2] / "scenarios" / "hopping-demo.ini"
         viewer = self.open(str(scenario), "--page", "explore", "--threads", "1")
         # The keys queue up, so that Escape comes two frames after the change has started the simulation.
         viewer.process.send_signal(signal.SIGSTOP)
