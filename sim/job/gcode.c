@@ -113,9 +113,9 @@ static void respell(dv_block *block) {
     } else if (block->code == DWELL && !block->given) {
         block->given = p;
     } else if (block->code == LIGHT || block->code == LIGHT_OFF) {
-        *s_word = block->code == LIGHT_OFF ? (dv_decimal){0}
-                  : block->given & s       ? *s_word
-                                           : (dv_decimal){255, 0};
+        if (block->code == LIGHT_OFF || !(block->given & s)) {
+            s_word->digits = block->code == LIGHT_OFF ? 0 : 255;
+        }
         block->given = (block->given | s) & ~p; // which output drives the light
         block->code = LIGHT;
     }

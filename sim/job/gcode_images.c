@@ -168,6 +168,7 @@ static bool decode_bgr(const dv_job *job, const dv_raster *raster, int image, dv
         return false;
     }
     dv_bytes *pixels = &decoder->png.pixels;
+    const png_color black = {0};
     png_image png = {.version = PNG_IMAGE_VERSION};
     bool done = (png_image_begin_read_from_memory(&png, decoder->bytes.items, decoder->bytes.count) ||
                  dv_fail(error, "%s", png.message)) &&
@@ -175,10 +176,10 @@ static bool decode_bgr(const dv_job *job, const dv_raster *raster, int image, dv
                  dv_fail(error, "its size is not the first layer's")) &&
                 dv_resize(pixels, (size_t)grid->columns * (size_t)grid->rows, error);
     png.format = PNG_FORMAT_BGR;
-    done = done &&
-           (png_image_finish_read(&png, &(png_color){0}, pixels->items, 0, NULL) ||
-            dv_fail(error, "%s", png.message)) &&
-           dv_mask_begin(mask, grid->columns, grid->rows, error);
+    done =
+        done &&
+        (png_image_finish_read(&png, &black, pixels->items, 0, NULL) || dv_fail(error, "%s", png.message)) &&
+        dv_mask_begin(mask, grid->columns, grid->rows, error);
     png_image_free(&png);
     for (int row = 0; done && row < grid->rows; row++) {
         done = dv_mask_put_row(mask, pixels->items + (size_t)row * (size_t)grid->columns, error);

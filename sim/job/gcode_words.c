@@ -201,11 +201,13 @@ bool dv_field_read(const dv_field *field, const dv_block *block, dv_command *com
         return dv_fail(error, "%c%.10g is out of range: it must be %sfrom %.10g to %.10g", field->letter,
                        written, field->is_whole ? "a whole number " : "", field->least, field->most);
     }
+    char *member = (char *)command + field->offset;
     if (field->is_whole) {
-        memcpy((char *)command + field->offset, &(int){(int)written}, sizeof(int));
+        const int whole = (int)written;
+        memcpy(member, &whole, sizeof whole);
     } else {
-        memcpy((char *)command + field->offset, &(double){dv_decimal_value(number, field->scale)},
-               sizeof(double));
+        const double real = dv_decimal_value(number, field->scale);
+        memcpy(member, &real, sizeof real);
     }
     return true;
 }
