@@ -102,7 +102,7 @@ static double closed_volume_mm3(const char *path) {
     }
     qsort(edges, count, sizeof *edges, compare_edges);
     for (size_t i = 0; i < count; i++) {
-        directed_edge back;
+        directed_edge back = {0};
         memcpy(back.ends_mm[0], edges[i].ends_mm[1], sizeof *back.ends_mm);
         memcpy(back.ends_mm[1], edges[i].ends_mm[0], sizeof *back.ends_mm);
         assert_true(compare_edges(&back, &edges[i]) != 0 &&

@@ -136,6 +136,15 @@ TEST(small_cracks_close_and_a_hole_is_named) {
                    "mesh.stl: layer 21: the mesh cannot be sliced at Z = 2.05 mm");
 }
 
+TEST(slices_do_not_depend_on_the_thread_count) {
+    const char *job =
+        SOURCE_DIR "/scenarios/generated/hollow.stl --set projector.pixel_um=70 --set process.layer_mm=0.1";
+    json_t *alone = json_deep_copy(dryvat("run %s --layers --json --threads 1", job).json);
+    assert_non_null(alone);
+    assert_true(json_equal(alone, dryvat("run %s --layers --json --threads 3", job).json));
+    json_decref(alone);
+}
+
 static void write_ascii(const char *path, const soup *mesh, const char *ending) {
     FILE *stream = fopen(path, "w");
     assert_non_null(stream);
@@ -218,7 +227,8 @@ TEST(the_fill_agrees_with_counting_points) {
     dv_mask_free(&mask);
 }
 
-RUN_TESTS(T(a_mesh_keeps_its_place_on_whole_pixels), T(slices_lie_in_the_middle_of_their_layers),
-          T(shells_unite_and_cavities_stay), T(flipped_triangles_and_shells_are_turned),
-          T(small_cracks_close_and_a_hole_is_named), T(ascii_is_known_by_its_content),
-          T(what_is_past_a_limit_is_refused), T(the_fill_agrees_with_counting_points))
+RUN_TESTS(T(slices_do_not_depend_on_the_thread_count), T(a_mesh_keeps_its_place_on_whole_pixels),
+          T(slices_lie_in_the_middle_of_their_layers), T(shells_unite_and_cavities_stay),
+          T(flipped_triangles_and_shells_are_turned), T(small_cracks_close_and_a_hole_is_named),
+          T(ascii_is_known_by_its_content), T(what_is_past_a_limit_is_refused),
+          T(the_fill_agrees_with_counting_points))

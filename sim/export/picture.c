@@ -93,7 +93,9 @@ static bool take_solid(drawing *work, uint8_t *colours, size_t count, dv_error *
             return false;
         }
         for (size_t i = 0; i < count; i++) {
-            colours[i] = colours[i] != DV_EMPTY && work->values[i] > 0 ? DV_STARVED : colours[i];
+            if (colours[i] != DV_EMPTY && work->values[i] > 0) {
+                colours[i] = DV_STARVED;
+            }
         }
     }
     return true;
@@ -107,9 +109,10 @@ static bool take_colours(drawing *work, size_t first, size_t count, dv_error *er
     }
     for (size_t i = 0; i < count; i++) {
         const float value = work->values[i];
-        colours[i] = field == DV_FIELD_MASK                  ? (uint8_t)value
-                     : i > 0 && value == work->values[i - 1] ? colours[i - 1]
-                                                             : dv_palette_index(&work->palette, value);
+        colours[i] =
+            (uint8_t)(field == DV_FIELD_MASK                  ? (uint8_t)value
+                      : i > 0 && value == work->values[i - 1] ? colours[i - 1]
+                                                              : dv_palette_index(&work->palette, value));
     }
     return true;
 }
@@ -161,8 +164,12 @@ bool dv_picture_write_png(const dv_result *result, const dv_picture *picture, co
 static bool take_lines(drawing *work, size_t first, size_t count, dv_error *error) {
     (void)first;
     (void)error;
-    for (int i = 0; i < (int)count; i++) {
-        const dv_point point = dv_plane_point(&work->band, i % work->band.columns, i / work->band.columns);
+    for (int i = 0, column = 0, row = 0; i < (int)count; i++) {
+        const dv_point point = dv_plane_point(&work->band, column, row);
+        if (++column == work->band.columns) {
+            column = 0;
+            row++;
+        }
         const double cells[] = {point.x_mm, point.y_mm, point.z_mm, work->values[i]};
         for (size_t cell = 0; cell < DV_COUNT(cells); cell++) {
             fputs(dv_format_number(round(cells[cell] * 1e6) / 1e6 + 0.0).text, work->stream);

@@ -45,7 +45,7 @@ static bool put_array(packer *work, const dv_volume *volume, array values, FILE 
     bool done = dv_append(&work->header, sizes, DV_COUNT(sizes), error);
     for (size_t first = 0; done && first < count * (size_t)volume->slices; first += count) {
         const void *block = values.floats ? (const void *)(values.floats + first) : values.bytes + first;
-        if (values.bytes_in_one > 0) {
+        if (!values.floats && as_floats) {
             for (size_t i = 0; i < count; i++) {
                 work->scaled[i] = values.bytes[first + i] / values.bytes_in_one;
             }

@@ -13,6 +13,9 @@ typedef struct dv_segment {
 
 typedef DV_ARRAY(dv_segment) dv_contour;
 
+// Whether every segment starts exactly where another ends.
+bool dv_contour_is_closed(const dv_contour *contour);
+
 // Bridges the cracks, so that the segments form loops. The error says where a gap is too wide.
 bool dv_contour_close(dv_contour *contour, dv_error *error);
 

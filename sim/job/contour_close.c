@@ -29,8 +29,8 @@ static double distance_mm(const double *a, const double *b) {
     return hypot(a[0] - b[0], a[1] - b[1]);
 }
 
-// Where every segment starts at the end of another, the hashes of the starts and the ends have one sum.
-static bool is_closed(const dv_contour *contour) {
+// If so, the hashes of the starts and the ends have one sum.
+bool dv_contour_is_closed(const dv_contour *contour) {
     uint64_t sums[2] = {0, 0};
     for (size_t i = 0; i < 2 * contour->count; i++) {
         uint64_t hash = 0;
@@ -161,7 +161,7 @@ static bool join(joining *work, dv_contour *loops, dv_error *error) {
 }
 
 bool dv_contour_close(dv_contour *contour, dv_error *error) {
-    if (is_closed(contour)) {
+    if (dv_contour_is_closed(contour)) {
         return true;
     }
     const size_t ends = 2 * contour->count;

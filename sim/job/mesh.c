@@ -8,10 +8,10 @@
 
 // One thread's sweep up the mesh.
 typedef struct slicer {
-    DV_ARRAY(const dv_triangle *) active; // those that reach from below `z_mm` up to it
+    DV_ARRAY(dv_triangle) active; // those that reach from below `z_mm` up to it
     size_t next;
     double z_mm;
-    bool is_prism; // the last slice was made, and cut only upright triangles
+    bool is_prism; // the last slice was made, by cut_prism
     dv_contour contour;
 } slicer;
 
@@ -56,7 +56,7 @@ static bool rise_to(slicer *own, const dv_mesh *mesh, double z_mm, bool *changed
     own->z_mm = z_mm;
     size_t kept = 0;
     for (size_t i = 0; i < own->active.count; i++) {
-        if (highest_mm(own->active.items[i]) >= z_mm) {
+        if (highest_mm(&own->active.items[i]) >= z_mm) {
             own->active.items[kept++] = own->active.items[i];
         }
     }
@@ -65,7 +65,7 @@ static bool rise_to(slicer *own, const dv_mesh *mesh, double z_mm, bool *changed
     const dv_triangle *triangles = mesh->triangles.items;
     for (; own->next < mesh->triangles.count && lowest_mm(&triangles[own->next]) < z_mm; own->next++) {
         if (highest_mm(&triangles[own->next]) >= z_mm &&
-            !dv_push(&own->active, error, &triangles[own->next])) {
+            !dv_push(&own->active, error, triangles[own->next])) {
             return false;
         }
     }
@@ -92,6 +92,29 @@ static dv_segment cut(const dv_triangle *triangle, double z_mm) {
     return segment;
 }
 
+static void cut_all(slicer *own, double z_mm) {
+    for (size_t i = 0; i < own->active.count; i++) {
+        own->contour.items[i] = cut(&own->active.items[i], z_mm);
+    }
+}
+
+// Upright triangles with no crack give one outline over all the height that they share. It is cut in the
+// middle of that, so that its rounding does not depend on the layer at which a thread comes to it.
+static bool cut_prism(slicer *own) {
+    double bottom_mm = -INFINITY;
+    double top_mm = INFINITY;
+    for (size_t i = 0; i < own->active.count; i++) {
+        const dv_triangle *triangle = &own->active.items[i];
+        if (!is_upright(triangle)) {
+            return false;
+        }
+        bottom_mm = fmax(bottom_mm, lowest_mm(triangle));
+        top_mm = fmin(top_mm, highest_mm(triangle));
+    }
+    cut_all(own, (bottom_mm + top_mm) / 2);
+    return dv_contour_is_closed(&own->contour);
+}
+
 static bool slice(const dv_job *job, const dv_raster *raster, int image, dv_decoder *decoder, dv_mask *mask,
                   dv_error *error) {
     if (!decoder->extra) {
@@ -113,18 +136,15 @@ static bool slice(const dv_job *job, const dv_raster *raster, int image, dv_deco
         own->is_prism = decoder->unchanged = true;
         return true;
     }
-    bool upright = true;
-    for (size_t i = 0; i < own->active.count; i++) {
-        own->contour.items[i] = cut(own->active.items[i], z_mm);
-        upright = upright && is_upright(own->active.items[i]);
-    }
-    const size_t segments = own->contour.count;
-    if (!dv_contour_close(&own->contour, error)) {
-        return dv_fail_in(error, "the mesh cannot be sliced at Z = %.6g mm", z_mm);
+    const bool is_prism = cut_prism(own);
+    if (!is_prism) {
+        cut_all(own, z_mm);
+        if (!dv_contour_close(&own->contour, error)) {
+            return dv_fail_in(error, "the mesh cannot be sliced at Z = %.6g mm", z_mm);
+        }
     }
     const bool done = dv_contour_fill(&own->contour, &raster->grid, mask, error);
-    // A crack that was bridged may widen from one layer to the next.
-    own->is_prism = done && upright && own->contour.count == segments;
+    own->is_prism = done && is_prism;
     return done;
 }
 
