@@ -1,1 +1,2 @@
-# The validation and the benchmark.
+add_executable(dryvat-floor floor.c)
+target_link_libraries(dryvat-floor PRIVATE PkgConfig::FORMATS)
