@@ -1,5 +1,7 @@
 #include "part/result.h"
 
+#include "plan/smoothing.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -40,6 +42,7 @@ void dv_result_tally(dv_result *result) {
 
 void dv_result_free(dv_result *result) {
     if (result) {
+        dv_smoothing_free(result->smoothing);
         dv_fillets_free(result->fillets);
         dv_lighting_free(&result->lighting);
         dv_remarks_free(&result->remarks);

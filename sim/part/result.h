@@ -13,9 +13,14 @@ struct dv_result {
     dv_stack *stack;
     dv_timeline timeline;
     dv_remarks remarks;
-    dv_lighting lighting; // derived
-    dv_fillets *fillets;  // derived
+    dv_lighting lighting;           // derived
+    dv_fillets *fillets;            // derived
+    struct dv_smoothing *smoothing; // the plan's; NULL in a trace and in a replay
 };
+
+// Plans the job and runs the engine on it, into a zeroed result.
+bool dv_result_run(dv_result *result, dv_job *job, const dv_setup *setup, const dv_workers *workers,
+                   dv_error *error);
 
 // Derives the lighting, the fillets and the timeline's index.
 bool dv_result_derive(dv_result *result, dv_error *error);

@@ -1,5 +1,5 @@
 // The one way through: plan, engine, part, checks.
-#include "part/result.h"
+#include "part/finish.h"
 #include "plan/plan.h"
 
 static dv_check *const CHECKS[] = {
@@ -14,14 +14,16 @@ static void take_from_plan(dv_result *result, dv_plan *plan) {
     result->optics = plan->optics;
     result->stack = plan->stack;
     result->remarks = plan->remarks;
+    result->smoothing = plan->smoothing;
+    plan->smoothing = NULL;
     plan->settings = NULL;
     plan->optics = (dv_optics){0};
     plan->stack = NULL;
     plan->remarks = (dv_remarks){0};
 }
 
-static bool run_engine(dv_result *result, dv_job *job, const dv_setup *setup, const dv_workers *workers,
-                       dv_error *error) {
+bool dv_result_run(dv_result *result, dv_job *job, const dv_setup *setup, const dv_workers *workers,
+                   dv_error *error) {
     dv_plan plan;
     bool done = dv_plan_make(&plan, job, setup, workers, error);
     take_from_plan(result, &plan);
@@ -51,8 +53,9 @@ static bool judge(dv_result *result, dv_job *job, const dv_workers *workers, dv_
 dv_result *dv_simulate(dv_job *job, const dv_setup *setup, const dv_run_options *options, dv_error *error) {
     const dv_workers workers = dv_workers_for(options);
     dv_result *result = dv_alloc(1, sizeof *result, error);
-    if (result && !(run_engine(result, job, setup, &workers, error) &&
-                    (judge(result, job, &workers, error) || dv_fail_in(error, "%s", job->path)))) {
+    if (result && !(dv_result_run(result, job, setup, &workers, error) &&
+                    (judge(result, job, &workers, error) || dv_fail_in(error, "%s", job->path)) &&
+                    (!result->smoothing || dv_result_rate_finish(result, job, setup, &workers, error)))) {
         dv_result_free(result);
         return NULL;
     }

@@ -67,7 +67,7 @@ bool dv_plan_make(dv_plan *plan, dv_job *job, const dv_setup *setup, const dv_wo
                     !(resampled && plan->settings->process_strategy != DV_STATIC);
     return (take_notes(plan, resampled, error) && dv_plan_recipes(plan, error) &&
             (plan->replays ? replay(plan, error)
-                           : dv_plan_smoothing(plan, error) && dv_plan_z_modes(plan, error) &&
+                           : dv_plan_z_modes(plan, error) && dv_plan_smoothing(plan, error) &&
                                  dv_plan_emit(plan, error))) ||
            dv_fail_in(error, "%s", job->path);
 }
