@@ -140,6 +140,7 @@ static bool run_turns(sweeping *work, const turn *turns, size_t count, bool lead
     for (size_t i = 0; i < count; i++) {
         const bool wanted =
             !turns[i].point->refused && (!leaders || i == 0 || turns[i].part != turns[i - 1].part);
+        // NOLINTNEXTLINE(bugprone-sizeof-expression): the items are pointers
         if (wanted && !dv_push(&work->batch, error, turns[i].point)) {
             return false;
         }
@@ -255,7 +256,7 @@ dv_sweep *dv_sweep_run(dv_job *job, const dv_setup *setup, const dv_sweep_plan *
     work.finished = work.journal.points;
     done = done && run_all(&work, error) && check_any_ran(&work, error) &&
            (!csv_path || dv_sweep_write(work.sweep, csv_path, error));
-    const bool resumable = !done && work.journal.stream && has_a_run(work.sweep);
+    const bool resumable = !done && work.sweep && work.journal.stream && has_a_run(work.sweep);
     if (resumable && work.cancelled) {
         dv_error_set(error, "%s: cancelled after %d of %zu points; the same command resumes", csv_path,
                      work.journal.points, work.sweep->points.count);
