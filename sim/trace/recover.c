@@ -75,23 +75,43 @@ static dv_peel peel_of(stroke up, stroke down) {
     return peel;
 }
 
-// Reads on from `*next` through a layer's light, and the Z moves up to the next layer's.
-static dv_peel read_layer(const dv_timeline *timeline, int layer, size_t *next, double *light) {
+// A job may give single layers a light-off delay of their own. It shows as a wait beyond the set rests.
+static double light_off_s(const dv_settings *settings, double moving_s, double waiting_s) {
+    const double delay_s = waiting_s - settings->process_rest_s - settings->process_rest_before_lift_s -
+                           settings->process_rest_after_lift_s - settings->stage_layer_overhead_s;
+    if (!(settings->process_light_off_s > 0 && delay_s > 1e-6) ||
+        settings->vat_separation == DV_SEPARATE_BY_TILT) {
+        return NAN;
+    }
+    return settings->printer_delay_includes_motion ? delay_s + moving_s + settings->process_rest_after_lift_s
+                                                   : delay_s;
+}
+
+// Reads on from `*next` through a layer's light, and what follows up to the next layer's.
+static dv_peel read_layer(const dv_result *result, int layer, size_t *next, double *light) {
     stroke strokes[2] = {{0}};
-    for (; *next < timeline->events.count; ++*next) {
-        const dv_event *event = &timeline->events.items[*next];
+    double moving_s = 0;
+    double waiting_s = 0;
+    for (; *next < result->timeline.events.count; ++*next) {
+        const dv_event *event = &result->timeline.events.items[*next];
         if (event->kind == DV_EVENT_LIGHT && event->layer > layer) {
             break;
         }
         if (event->kind == DV_EVENT_LIGHT) {
             *light = event->to;
             strokes[0] = strokes[1] = (stroke){0};
+            moving_s = waiting_s = 0;
         } else if (event->actor == DV_ACTOR_Z && event->duration_s > 0) {
             stroke *own = &strokes[event->to < event->from];
             *own = (stroke){own->stages + 1, own->first ? own->first : event, event};
+            moving_s += event->duration_s;
+        } else if (event->kind == DV_EVENT_WAIT) {
+            waiting_s += event->duration_s;
         }
     }
-    return peel_of(strokes[0], strokes[1]);
+    dv_peel peel = peel_of(strokes[0], strokes[1]);
+    peel.light_off_s = light_off_s(result->settings, moving_s, waiting_s);
+    return peel;
 }
 
 static bool recover_layers(const dv_result *result, dv_job *job, dv_error *error) {
@@ -104,7 +124,7 @@ static bool recover_layers(const dv_result *result, dv_job *job, dv_error *error
     for (size_t i = 0; i < result->timeline.layers.count; i++) {
         const dv_layer *layer = &result->timeline.layers.items[i];
         dv_shot shot = dv_shot_of(layer->image);
-        const dv_peel peel = read_layer(&result->timeline, layer->layer, &next, &shot.light);
+        const dv_peel peel = read_layer(result, layer->layer, &next, &shot.light);
         shot.exposure_s = own_exposures ? dv_tidy(layer->exposure_s / result->optics.exposure_factor) : NAN;
         job->peels_last_layer = !isnan(peel.lift_mm);
         if (!(layer->image >= 0 || dv_fail(error, "layer %d has no image to plan it from", layer->layer)) ||

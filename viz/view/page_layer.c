@@ -3,7 +3,7 @@
 #include "view/playback.h"
 
 // From this many points to a pixel, the pixels' edges are drawn.
-static const double GRID_FROM_POINTS = 12;
+static const double GRID_FROM_POINTS = 9;
 
 void vz_show_choices(vz_app *app, vz_rect *rest) {
     static const char *const labels[VZ_SHOW_COUNT] = {"Mask", "Dose", "Cured", "Pressure"};

@@ -70,7 +70,7 @@ static void explain(const vz_app *app, vz_rect *side) {
                  "of the time goes "
                  "into starting and stopping."},
                 {"process.z_mode", "hybrid", "Hybrid printing",
-                 "Thin layers are lit while the plate moves steadily on. For wide ones it lifts, so that "
+                 "Narrow layers are lit while the plate moves steadily on. For wide ones it lifts, so that "
                  "resin can reach their middle."},
                 {"process.z_mode", "continuous", "Continuous printing",
                  "The plate moves steadily on while the light stays on. Resin must flow in from the edges as "
@@ -181,8 +181,7 @@ static void draw_figures(const vz_app *app, vz_rect rest) {
         return;
     }
     vz_heading(&app->ui, &rest, "This print");
-    vz_readout(&app->ui, &rest, "Image",
-               vz_say("%s × %s mm", vz_number(app->machine.image_mm.x, 4).text,
+    vz_readout(&app->ui, &rest, app->machine.scans ? "Image" : "Layer image", vz_say("%s × %s mm", vz_number(app->machine.image_mm.x, 4).text,
                       vz_number(app->machine.image_mm.y, 4).text)
                    .text);
     vz_readout(&app->ui, &rest, "Cured resin", vz_say("%s ml", vz_number(summary->cured_ml, 4).text).text);

@@ -187,7 +187,7 @@ void vz_timeline_page(vz_app *app, vz_rect rect) {
     rect = vz_panel(&app->ui, rect);
     draw_toolbar(app, vz_cut_top(&rect, VZ_BUTTON_HEIGHT));
     vz_cut_top(&rect, 10);
-    const vz_rect plots = vz_place_plot(canvas, rect);
+    const vz_rect plots = vz_snap(canvas, vz_chart_plot(rect, true));
     const vz_rect lane = {plots.x, vz_cut_top(&rect, LANE_HEIGHT + 4).y, plots.width, LANE_HEIGHT};
     navigate(app, plots);
     draw_layer_lane(app, lane);

@@ -206,7 +206,7 @@ void vz_draw_side_view(const vz_canvas *canvas, vz_rect rect, const vz_machine *
     // There is no Y axis to leave room for.
     const double unused = vz_chart_plot(rect, true).x - rect.x - 12;
     const vz_rect wider = {rect.x - unused, rect.y, rect.width + unused, rect.height};
-    const vz_rect plot = vz_place_plot(canvas, wider);
+    const vz_rect plot = vz_snap(canvas, vz_chart_plot(wider, true));
     const vz_rect lit = machine->scans ? vz_part_extent_mm(result, VZ_CUT_XZ) : machine->reach_mm;
     const double margin_mm = machine->scans ? 0.6 * machine->image_mm.x + 0.04 * lit.width : 0.06 * lit.width;
     scene view = {canvas,
