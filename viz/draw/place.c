@@ -11,7 +11,7 @@ vz_camera vz_camera_around(vz_rect extent_mm, vz_rect plot) {
 
 vz_rect vz_place_plot(const vz_canvas *canvas, vz_rect rect) {
     vz_cut_left(&rect, Y_LABEL_WIDTH);
-return vz_snap(canvas, vz_chart_plot(rect, true));
+    return vz_snap(canvas, vz_chart_plot(rect, true));
 }
 
 vz_slice vz_place_slice(const vz_canvas *canvas, vz_rect plot, vz_camera camera, vz_show show, vz_cut cut,
@@ -33,10 +33,11 @@ vz_chart vz_place_frame(const vz_canvas *canvas, vz_rect rect, vz_camera camera,
     const vz_axis x = {centre.x - half.x, centre.x + half.x, cut == VZ_CUT_YZ ? "Y (mm)" : "X (mm)",
                        VZ_LINEAR};
     const vz_axis y = {centre.y - half.y, centre.y + half.y, "", VZ_LINEAR};
-vz_text_in(canvas, (vz_rect){rect.x, rect.y, rect.width, VZ_LINE}, (vz_style){VZ_STRONG, canvas->theme->text, VZ_LEFT}, title);
-const vz_rect margin = vz_cut_left(&rect, Y_LABEL_WIDTH);
-const vz_chart frame = vz_chart_draw(canvas, rect, x, y);
-vz_text_upward(canvas, (vz_xy){vz_middle(margin).x, vz_middle(plot).y},
+    vz_text_in(canvas, (vz_rect){rect.x, rect.y, rect.width, VZ_LINE},
+               (vz_style){VZ_STRONG, canvas->theme->text, VZ_LEFT}, title);
+    const vz_rect margin = vz_cut_left(&rect, Y_LABEL_WIDTH);
+    const vz_chart frame = vz_chart_draw(canvas, rect, x, y);
+    vz_text_upward(canvas, (vz_xy){vz_middle(margin).x, vz_middle(plot).y},
                    (vz_style){VZ_SMALL, canvas->theme->muted, VZ_CENTRE},
                    cut == VZ_CUT_XY ? "Y (mm)" : "Z (mm)");
     vz_fill(canvas, plot, VZ_EMPTY);
@@ -135,10 +136,11 @@ vz_sight vz_finding_sight(const dv_result *result, const dv_finding *finding) {
             sight.width_mm = has_place ? ways[i].width_px * dv_result_grid(result)->pixel_x_mm : 0;
         }
     }
-    if (sight.cut != VZ_CUT_XY && sight.width_mm == 0 && extent.width > 8 * dv_result_summary(result)->job.height_mm) {
-sight.width_mm = 8 * dv_result_summary(result)->job.height_mm; // all of a flat part would be a sliver
-}
-return sight;
+    if (sight.cut != VZ_CUT_XY && sight.width_mm == 0 &&
+        extent.width > 8 * dv_result_summary(result)->job.height_mm) {
+        sight.width_mm = 8 * dv_result_summary(result)->job.height_mm; // all of a flat part would be a sliver
+    }
+    return sight;
 }
 
 bool vz_sight_draw(const vz_canvas *canvas, vz_rect rect, const dv_result *result, dv_part *part,

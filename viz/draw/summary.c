@@ -104,7 +104,8 @@ vz_chart vz_layer_chart(const vz_canvas *canvas, vz_rect rect, const dv_result *
     if (quantity == VZ_FILL_DISTANCE && mfd.used) {
         const double speed_mm_s = dv_settings_get(dv_result_settings(result), "vat.mfd_speed_mm_s").number;
         vz_chart_level(&chart, mfd.number, canvas->theme->orange, NULL);
-vz_keys(canvas, (vz_xy){rect.x + 160, rect.y + VZ_LINE / 2.0}, VZ_LEFT, &(vz_key){canvas->theme->orange, vz_say("MFD at %g mm/s", speed_mm_s).text}, 1);
+        vz_keys(canvas, (vz_xy){rect.x + 160, rect.y + VZ_LINE / 2.0}, VZ_LEFT,
+                &(vz_key){canvas->theme->orange, vz_say("MFD at %g mm/s", speed_mm_s).text}, 1);
     }
     if (isnan(most)) {
         vz_tag(canvas, vz_middle(chart.plot), (vz_style){VZ_SMALL, canvas->theme->muted, VZ_CENTRE},

@@ -15,9 +15,10 @@ void vz_finding_title(const vz_ui *ui, vz_rect row, const dv_finding *finding) {
     const vz_style style = {VZ_SMALL, canvas->theme->severity[finding->severity], VZ_LEFT};
     vz_cut_left(&row, vz_text_in(canvas, row, style, dv_severity_name(finding->severity)) + 8);
     const vz_words layers = vz_layer_range(finding->first_layer, finding->last_layer);
-const vz_words placed = vz_say("%s, at X %.1f, Y %.1f mm", layers.text, finding->x_mm, finding->y_mm);
-const vz_words range = isfinite(finding->x_mm) && vz_text_width(canvas, VZ_SMALL, placed.text) < row.width ? placed : layers;
-if (finding->first_layer > 0 && vz_text_width(canvas, VZ_SMALL, range.text) < row.width) {
+    const vz_words placed = vz_say("%s, at X %.1f, Y %.1f mm", layers.text, finding->x_mm, finding->y_mm);
+    const vz_words range =
+        isfinite(finding->x_mm) && vz_text_width(canvas, VZ_SMALL, placed.text) < row.width ? placed : layers;
+    if (finding->first_layer > 0 && vz_text_width(canvas, VZ_SMALL, range.text) < row.width) {
         vz_text_in(canvas, row, (vz_style){VZ_SMALL, canvas->theme->muted, VZ_RIGHT}, range.text);
     }
 }
@@ -92,7 +93,8 @@ static void draw_list(vz_app *app, vz_rect rest) {
                (vz_style){VZ_TITLE, vz_verdict_colour(ui->canvas.theme, summary), VZ_LEFT},
                vz_verdict(summary).text);
     vz_remark(ui, &rest,
-              count ? "Click a finding to go to its place. The strips above the charts mark the layers of errors and warnings."
+              count ? "Click a finding to go to its place. The strips above the charts mark the layers of "
+                      "errors and warnings."
                     : "The simulation found nothing to report.");
     vz_rect footer = vz_cut_bottom(&rest, VZ_BUTTON_HEIGHT);
     int end = *first;
@@ -134,7 +136,7 @@ static void draw_chart(vz_app *app, vz_rect rect, vz_quantity quantity) {
         vz_seek_layer(playback, app->result, (int)lround(vz_axis_value(chart.x, share)));
     }
     const double value = vz_layer_value(vz_layer(app->result, playback->layer), quantity);
-    vz_chart_upright(&chart, isfinite(value) ? playback->layer : NAN, ui->canvas.theme->muted, NULL);
+    vz_chart_upright(&chart, isfinite(value) ? playback->layer : -1, ui->canvas.theme->muted, NULL);
     vz_chart_mark(&chart, playback->layer, value, NULL, true);
     const vz_words words = vz_say("%s at layer %d", vz_number(value, 4).text, playback->layer);
     vz_chart_keys(&chart, &(vz_key){ui->canvas.theme->blue, words.text}, isfinite(value) != 0);

@@ -181,7 +181,8 @@ static void draw_figures(const vz_app *app, vz_rect rest) {
         return;
     }
     vz_heading(&app->ui, &rest, "This print");
-    vz_readout(&app->ui, &rest, app->machine.scans ? "Image" : "Layer image", vz_say("%s × %s mm", vz_number(app->machine.image_mm.x, 4).text,
+    vz_readout(&app->ui, &rest, app->machine.scans ? "Image" : "Layer image",
+               vz_say("%s × %s mm", vz_number(app->machine.image_mm.x, 4).text,
                       vz_number(app->machine.image_mm.y, 4).text)
                    .text);
     vz_readout(&app->ui, &rest, "Cured resin", vz_say("%s ml", vz_number(summary->cured_ml, 4).text).text);

@@ -25,37 +25,45 @@ static vz_xy on_screen(const stage *view, dv_point point) {
 }
 
 static vz_xy on_plate(const stage *view, int axis, double along_mm, double across_mm) {
-return on_screen(view, axis ? (dv_point){across_mm, along_mm, 0} : (dv_point){along_mm, across_mm, 0});
+    return on_screen(view, axis ? (dv_point){across_mm, along_mm, 0} : (dv_point){along_mm, across_mm, 0});
 }
 
 // A grid on the build plate, with round numbers along the two edges that face the viewer.
 static void draw_plate(const stage *view, const vz_volume *volume) {
-const vz_theme *theme = view->canvas->theme;
-const double point_mm = view->eye.pixel_mm * view->canvas->scale;
-const double margin_mm = 18 * point_mm;
-const vz_axis axes[2] = {{volume->origin.x_mm - margin_mm, volume->origin.x_mm + volume->size_mm.x_mm + margin_mm, "X (mm)", VZ_LINEAR},
-{volume->origin.y_mm - margin_mm, volume->origin.y_mm + volume->size_mm.y_mm + margin_mm, "Y (mm)", VZ_LINEAR}};
-const vz_xy corners[] = {on_plate(view, 0, axes[0].low, axes[1].low), on_plate(view, 0, axes[0].high, axes[1].low), on_plate(view, 0, axes[0].high, axes[1].high), on_plate(view, 0, axes[0].low, axes[1].high)};
-vz_polygon(view->canvas, corners, DV_COUNT(corners), theme->raised, 0.6);
-for (int axis = 0; axis < 2; axis++) {
-const vz_axis own = axes[axis];
-const vz_axis other = axes[1 - axis];
-const bool high_is_near = view->eye.back[1 - axis] > 0;
-const double near_mm = high_is_near ? other.high : other.low;
-const double outward_mm = (high_is_near ? point_mm : -point_mm) / fmax(hypot(view->eye.right[1 - axis], view->eye.up[1 - axis]), 0.3);
-const vz_ticks ticks = vz_axis_ticks(own, (own.high - own.low) / point_mm / 40);
-const bool has_room = hypot(view->eye.right[axis], 2 * view->eye.up[axis]) > 0.7;
-for (int i = 0; i < ticks.count; i++) {
-const double at_mm = ticks.values[i];
-vz_line(view->canvas, on_plate(view, axis, at_mm, other.low), on_plate(view, axis, at_mm, other.high), vz_mix(theme->raised, theme->rule, 0.5), 1);
-if (has_room) {
-vz_text(view->canvas, on_plate(view, axis, at_mm, near_mm + 20 * outward_mm), (vz_style){VZ_SMALL, theme->muted, VZ_CENTRE}, vz_number(at_mm, 5).text);
-}
-}
-if (has_room) {
-vz_text(view->canvas, on_plate(view, axis, (own.low + own.high) / 2, near_mm + 64 * outward_mm), (vz_style){VZ_SMALL, theme->text, VZ_CENTRE}, own.label);
-}
-}
+    const vz_theme *theme = view->canvas->theme;
+    const double point_mm = view->eye.pixel_mm * view->canvas->scale;
+    const double margin_mm = 18 * point_mm;
+    const vz_axis axes[2] = {{volume->origin.x_mm - margin_mm,
+                              volume->origin.x_mm + volume->size_mm.x_mm + margin_mm, "X (mm)", VZ_LINEAR},
+                             {volume->origin.y_mm - margin_mm,
+                              volume->origin.y_mm + volume->size_mm.y_mm + margin_mm, "Y (mm)", VZ_LINEAR}};
+    const vz_xy corners[] = {
+        on_plate(view, 0, axes[0].low, axes[1].low), on_plate(view, 0, axes[0].high, axes[1].low),
+        on_plate(view, 0, axes[0].high, axes[1].high), on_plate(view, 0, axes[0].low, axes[1].high)};
+    vz_polygon(view->canvas, corners, DV_COUNT(corners), theme->raised, 0.6);
+    for (int axis = 0; axis < 2; axis++) {
+        const vz_axis own = axes[axis];
+        const vz_axis other = axes[1 - axis];
+        const bool high_is_near = view->eye.back[1 - axis] > 0;
+        const double near_mm = high_is_near ? other.high : other.low;
+        const double outward_mm = (high_is_near ? point_mm : -point_mm) /
+                                  fmax(hypot(view->eye.right[1 - axis], view->eye.up[1 - axis]), 0.3);
+        const vz_ticks ticks = vz_axis_ticks(own, (own.high - own.low) / point_mm / 40);
+        const bool has_room = hypot(view->eye.right[axis], 2 * view->eye.up[axis]) > 0.7;
+        for (int i = 0; i < ticks.count; i++) {
+            const double at_mm = ticks.values[i];
+            vz_line(view->canvas, on_plate(view, axis, at_mm, other.low),
+                    on_plate(view, axis, at_mm, other.high), vz_mix(theme->raised, theme->rule, 0.5), 1);
+            if (has_room) {
+                vz_text(view->canvas, on_plate(view, axis, at_mm, near_mm + 20 * outward_mm),
+                        (vz_style){VZ_SMALL, theme->muted, VZ_CENTRE}, vz_number(at_mm, 5).text);
+            }
+        }
+        if (has_room) {
+            vz_text(view->canvas, on_plate(view, axis, (own.low + own.high) / 2, near_mm + 64 * outward_mm),
+                    (vz_style){VZ_SMALL, theme->text, VZ_CENTRE}, own.label);
+        }
+    }
 }
 
 // Coarsely while it turns, and finely once it rests.
@@ -99,7 +107,8 @@ static void draw_findings(vz_app *app, const stage *view, const vz_rect *side, b
     size_t count = 0;
     const dv_finding *findings = dv_result_findings(app->result, &count);
     // The gravest is drawn last, and so lies on top.
-for (int i = (int)fmin(fmin((double)count, MOST_MARKS), side->height / VZ_BUTTON_HEIGHT) - 1; i >= 0; i--) {
+    for (int i = (int)fmin(fmin((double)count, MOST_MARKS), side->height / VZ_BUTTON_HEIGHT) - 1; i >= 0;
+         i--) {
         const dv_finding *finding = &findings[i];
         const vz_colour colour = view->canvas->theme->severity[finding->severity];
         vz_rect row = {side->x, side->y + i * VZ_BUTTON_HEIGHT, side->width, VZ_BUTTON_HEIGHT};
@@ -114,12 +123,10 @@ for (int i = (int)fmin(fmin((double)count, MOST_MARKS), side->height / VZ_BUTTON
                                                     vz_layer_middle_mm(app->result, finding->place_layer)});
         if (vz_contains(vz_inset(view->plot, 26, 26), at)) {
             vz_dot(view->canvas, at, MARK_RADIUS + (touch.over ? 6 : 2), touch.over ? 0xFFFFFF : 0x000000);
-vz_dot(view->canvas, at, MARK_RADIUS, colour);
-vz_text(view->canvas, at, (vz_style){VZ_SMALL, 0x000000, VZ_CENTRE}, vz_say("%d", i + 1).text);
+            vz_dot(view->canvas, at, MARK_RADIUS, colour);
+            vz_text(view->canvas, at, (vz_style){VZ_SMALL, 0x000000, VZ_CENTRE}, vz_say("%d", i + 1).text);
             const vz_xy pointer = app->ui.input.pointer;
-            chosen = view_tapped && hypot(pointer.x - at.x, pointer.y - at.y) <= MARK_RADIUS + 3
-                         ? i
-                         : chosen;
+            chosen = view_tapped && hypot(pointer.x - at.x, pointer.y - at.y) <= MARK_RADIUS + 3 ? i : chosen;
         }
     }
     if (chosen >= 0) {
@@ -137,7 +144,9 @@ static void draw_facts(const vz_app *app, vz_rect *side, const vz_volume *volume
     vz_readout(&app->ui, side, "Designed", vz_say("%s ml", vz_number(summary->designed_ml, 4).text).text);
     vz_readout_number(&app->ui, side, "Shown in voxels of", volume ? 1000 * volume->step_mm : NAN, 0, "µm");
     vz_cut_top(side, 10);
-    vz_remark(&app->ui, side, "Drag to turn it, and turn the wheel to zoom. The numbers mark the findings, also those inside; a click goes there.");
+    vz_remark(&app->ui, side,
+              "Drag to turn it, and turn the wheel to zoom. The numbers mark the findings, also those "
+              "inside; a click goes there.");
 }
 
 void vz_solid_page(vz_app *app, vz_rect rect) {
@@ -162,9 +171,9 @@ void vz_solid_page(vz_app *app, vz_rect rect) {
     turn(ui, touch, orbit);
     const dv_point size = volume->size_mm;
     const double across_mm = hypot(size.x_mm, size.y_mm);
-    const double point_mm =
-        fmax(across_mm / fmax(view.plot.width - 190, 1), (0.9 * size.z_mm + 0.45 * across_mm) / fmax(view.plot.height - 100, 1)) /
-        orbit->zoom;
+    const double point_mm = fmax(across_mm / fmax(view.plot.width - 190, 1),
+                                 (0.9 * size.z_mm + 0.45 * across_mm) / fmax(view.plot.height - 100, 1)) /
+                            orbit->zoom;
     const dv_point target = {volume->origin.x_mm + size.x_mm / 2, volume->origin.y_mm + size.y_mm / 2,
                              volume->origin.z_mm + 0.4 * size.z_mm};
     view.eye = vz_eye_make(orbit->turn_deg, orbit->tip_deg, target, point_mm / ui->canvas.scale);

@@ -48,11 +48,13 @@ static corner see(const vz_vertex *vertex, const vz_eye *eye, const target *out)
                     (float)(place.y * out->shading->samples + out->rows / 2.0),
                     (float)dot(at_mm, eye->back),
                     (float)(0.2 + 0.16 * fabs(dot(normal, eye->back)) + 0.62 * fmax(lit, 0)),
-                    vertex->at_mm[2], fabsf(vertex->normal[2]), vertex->starved};
+                    vertex->at_mm[2],
+                    fabsf(vertex->normal[2]),
+                    vertex->starved};
 }
 
 static uint32_t shade(const vz_shading *shading, float light, float z_mm, float flatness, float starved) {
- const bool in_band = flatness < 0.9F && fabs(z_mm - shading->band_mm) < shading->band_height_mm / 2;
+    const bool in_band = flatness < 0.9F && fabs(z_mm - shading->band_mm) < shading->band_height_mm / 2;
     const vz_colour colour = starved > 0.5F ? shading->starved : in_band ? shading->band : shading->solid;
     const uint32_t weight = (uint32_t)(256 * light);
     return 0xFF000000 | ((colour & 0xFF00FF) * weight >> 8 & 0xFF00FF) |
@@ -85,8 +87,8 @@ static void fill_triangle(const target *out, const corner *a, const corner *b, c
             sample *own = &out->samples[(size_t)row * (size_t)out->columns + (size_t)column];
 #define MIXED(member) (of_a * a->member + of_b * b->member + of_c * c->member)
             if (least(of_a, of_b, of_c) >= -1e-3F && (!own->colour || MIXED(nearness) > own->nearness)) {
-                *own =
-                    (sample){MIXED(nearness), shade(out->shading, MIXED(light), MIXED(z_mm), MIXED(flatness), MIXED(starved))};
+                *own = (sample){MIXED(nearness), shade(out->shading, MIXED(light), MIXED(z_mm),
+                                                       MIXED(flatness), MIXED(starved))};
             }
 #undef MIXED
         }

@@ -67,11 +67,10 @@ static void place_vertex(const net *work, const int cell[3], const float corners
             crossings++;
         }
     }
-    
+
     for (int axis = 0; axis < 3; axis++) {
         vertex->at_mm[axis] =
             (float)(corner_mm[axis] + (cell[axis] - 0.5 + sum[axis] / crossings) * work->volume->step_mm);
-        
     }
 }
 
@@ -122,30 +121,30 @@ static void visit_cells(const net *work) {
 
 // Averages each normal with its neighbours', or the voxels would show as a grain.
 static bool smooth_normals(const vz_surface *surface) {
-float(*sums)[3] = calloc(surface->vertex_count + 1, sizeof *sums);
-if (!sums) {
-return false;
-}
-for (size_t i = 0; i < surface->quad_count; i++) {
-const uint32_t *quad = surface->quads[i];
-for (int axis = 0; axis < 3; axis++) {
-float sum = 0;
-for (int corner = 0; corner < 4; corner++) {
-sum += surface->vertices[quad[corner]].normal[axis];
-}
-for (int corner = 0; corner < 4; corner++) {
-sums[quad[corner]][axis] += sum;
-}
-}
-}
-for (size_t i = 0; i < surface->vertex_count; i++) {
-const float length = fmaxf(hypotf(hypotf(sums[i][0], sums[i][1]), sums[i][2]), 1e-6F);
-for (int axis = 0; axis < 3; axis++) {
-surface->vertices[i].normal[axis] = sums[i][axis] / length;
-}
-}
-free(sums);
-return true;
+    float(*sums)[3] = calloc(surface->vertex_count + 1, sizeof *sums);
+    if (!sums) {
+        return false;
+    }
+    for (size_t i = 0; i < surface->quad_count; i++) {
+        const uint32_t *quad = surface->quads[i];
+        for (int axis = 0; axis < 3; axis++) {
+            float sum = 0;
+            for (int corner = 0; corner < 4; corner++) {
+                sum += surface->vertices[quad[corner]].normal[axis];
+            }
+            for (int corner = 0; corner < 4; corner++) {
+                sums[quad[corner]][axis] += sum;
+            }
+        }
+    }
+    for (size_t i = 0; i < surface->vertex_count; i++) {
+        const float length = fmaxf(hypotf(hypotf(sums[i][0], sums[i][1]), sums[i][2]), 1e-6F);
+        for (int axis = 0; axis < 3; axis++) {
+            surface->vertices[i].normal[axis] = sums[i][axis] / length;
+        }
+    }
+    free(sums);
+    return true;
 }
 
 bool vz_surface_make(vz_surface *surface, const dv_volume *volume, dv_error *error) {
@@ -156,11 +155,11 @@ bool vz_surface_make(vz_surface *surface, const dv_volume *volume, dv_error *err
     surface->vertices = calloc(surface->vertex_count + 1, sizeof *surface->vertices);
     surface->quads = calloc(surface->quad_count + 1, sizeof *surface->quads);
     const bool has_room = work.cell_vertices && surface->vertices && surface->quads;
-if (has_room) {
-visit_cells(&work);
-}
-free(work.cell_vertices);
-return (has_room && smooth_normals(surface)) || dv_fail(error, "out of memory");
+    if (has_room) {
+        visit_cells(&work);
+    }
+    free(work.cell_vertices);
+    return (has_room && smooth_normals(surface)) || dv_fail(error, "out of memory");
 }
 
 void vz_surface_free(vz_surface *surface) {
