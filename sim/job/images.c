@@ -72,7 +72,7 @@ typedef struct maker {
 typedef struct making {
     const dv_job *job;
     dv_raster own, wanted;
-    bool resampled;
+    bool resampled, skips_films;
     DV_ARRAY(int) united_layers;
     maker *makers;
 } making;
@@ -148,7 +148,10 @@ static dv_stack *build(making *work, const dv_workers *workers, dv_error *error)
             !has_several_images(job, &job->layers.items[i]) || dv_push(&work->united_layers, error, (int)i);
     }
     const int count = work->own.images + (int)work->united_layers.count;
-    dv_stack *stack = done ? dv_stack_build(work->wanted.grid, count, make, work, workers, error) : NULL;
+    dv_stack *stack = !done ? NULL
+                      : work->skips_films
+                          ? dv_stack_build_without_films(work->wanted.grid, count, make, work, workers, error)
+                          : dv_stack_build(work->wanted.grid, count, make, work, workers, error);
     for (int i = 0; work->makers && i < workers->threads; i++) {
         free_maker(&work->makers[i]);
     }
@@ -163,13 +166,14 @@ static bool same_raster(const dv_raster *a, const dv_raster *b) {
 }
 
 dv_stack *dv_job_stack(dv_job *job, const dv_settings *settings, const dv_workers *workers, dv_error *error) {
-    making work = {.job = job};
+    making work = {.job = job, .skips_films = !dv_settings_solve_flow(settings)};
     if (!dv_job_own_raster(job, settings, &work.own, error) ||
         !dv_job_raster(job, settings, &work.wanted, &work.resampled, error)) {
         return NULL;
     }
     pthread_mutex_lock(&job->lock);
-    if (!job->stack || !same_raster(&job->stack_rasters[0], &work.own) ||
+    if (!job->stack || (job->stack->skips_films && !work.skips_films) ||
+        !same_raster(&job->stack_rasters[0], &work.own) ||
         !same_raster(&job->stack_rasters[1], &work.wanted)) {
         dv_stack_release(job->stack);
         job->stack = build(&work, workers, error);

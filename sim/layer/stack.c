@@ -1,12 +1,12 @@
 #include "layer/stack.h"
 
-#include "layer/fill_distance.h"
-#include "layer/regions.h"
+#include "layer/film.h"
 
 typedef struct surveyor {
     dv_image image;
     dv_spans outline;
     dv_regions regions;
+    dv_patch patch;
     const dv_shape *previous;
 } surveyor;
 
@@ -41,7 +41,8 @@ static void count_pixels(const dv_mask *mask, dv_shape *shape) {
     shape->bounds = right > 0 ? (dv_window){left, top, right - left, bottom - top} : (dv_window){0};
 }
 
-static bool measure(surveyor *own, const dv_grid *grid, dv_shape *shape, dv_error *error) {
+static bool measure(surveyor *own, const dv_stack *stack, dv_shape *shape, dv_error *error) {
+    const dv_grid *grid = &stack->grid;
     dv_fill fill;
     count_pixels(&own->image.mask, shape);
     if (!dv_spans_from_mask(&own->outline, &own->image.mask, dv_outline_gray(shape), error) ||
@@ -54,7 +55,8 @@ static bool measure(surveyor *own, const dv_grid *grid, dv_shape *shape, dv_erro
     shape->fill_distance_mm = fill.distance_mm;
     shape->fill_x_mm = dv_grid_x_mm(grid, fill.column);
     shape->fill_y_mm = dv_grid_y_mm(grid, fill.row);
-    return true;
+    const dv_outline outline = {&own->outline, &own->regions, grid, fill};
+    return stack->skips_films || dv_film_solve(&own->patch, &outline, 1, &shape->film, error);
 }
 
 static bool survey_image(void *context, int index, int worker, dv_error *error) {
@@ -77,20 +79,24 @@ static bool survey_image(void *context, int index, int worker, dv_error *error) 
         return true;
     }
     own->previous = shape;
-    return measure(own, &stack->grid, shape, error);
+    return measure(own, stack, shape, error);
 }
 
-dv_stack *dv_stack_build(dv_grid grid, int count, dv_image_maker *make, void *context,
-                         const dv_workers *workers, dv_error *error) {
+static dv_stack *build(dv_grid grid, int count, bool skips_films, dv_image_maker *make, void *context,
+                       const dv_workers *workers, dv_error *error) {
     dv_store *store = dv_store_create(error);
     survey work = {store ? dv_stack_create(grid, count, store, error) : NULL, make, context,
                    dv_alloc((size_t)workers->threads, sizeof *work.surveyors, error)};
+    if (work.stack) {
+        work.stack->skips_films = skips_films;
+    }
     const bool done = work.stack && work.surveyors &&
                       dv_parallel_for(workers, "Reading layers", count, survey_image, &work, error);
     for (int i = 0; work.surveyors && i < workers->threads; i++) {
         dv_image_free(&work.surveyors[i].image);
         dv_spans_free(&work.surveyors[i].outline);
         dv_regions_free(&work.surveyors[i].regions);
+        dv_patch_free(&work.surveyors[i].patch);
     }
     free(work.surveyors);
     if (!done) {
@@ -98,6 +104,16 @@ dv_stack *dv_stack_build(dv_grid grid, int count, dv_image_maker *make, void *co
         return NULL;
     }
     return work.stack;
+}
+
+dv_stack *dv_stack_build(dv_grid grid, int count, dv_image_maker *make, void *context,
+                         const dv_workers *workers, dv_error *error) {
+    return build(grid, count, false, make, context, workers, error);
+}
+
+dv_stack *dv_stack_build_without_films(dv_grid grid, int count, dv_image_maker *make, void *context,
+                                       const dv_workers *workers, dv_error *error) {
+    return build(grid, count, true, make, context, workers, error);
 }
 
 dv_stack *dv_stack_create(dv_grid grid, int count, dv_store *store, dv_error *error) {

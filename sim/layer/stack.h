@@ -3,6 +3,7 @@
 #pragma once
 
 #include "base/parallel.h"
+#include "layer/film_totals.h"
 #include "layer/spans.h"
 #include "layer/store.h"
 
@@ -16,6 +17,7 @@ typedef struct dv_shape {
     dv_window bounds; // of the lit pixels
     double area_mm2;  // each pixel weighed by gray / 255
     double fill_distance_mm, fill_x_mm, fill_y_mm;
+    dv_film film; // zeros in a stack without films, and in one read from a trace
 } dv_shape;
 
 typedef struct dv_stack {
@@ -23,6 +25,7 @@ typedef struct dv_stack {
     int count;
     dv_shape *shapes;
     dv_store *store;
+    bool skips_films;
     atomic_int references;
 } dv_stack;
 
@@ -39,6 +42,10 @@ typedef bool dv_image_maker(void *context, int index, int worker, dv_mask *mask,
 // Makes, measures and stores `count` images, in parallel.
 dv_stack *dv_stack_build(dv_grid grid, int count, dv_image_maker *make, void *context,
                          const dv_workers *workers, dv_error *error);
+
+// The same, for runs without the flow model.
+dv_stack *dv_stack_build_without_films(dv_grid grid, int count, dv_image_maker *make, void *context,
+                                       const dv_workers *workers, dv_error *error);
 
 // With zeroed shapes for the caller to fill. It owns the store, even if it fails.
 dv_stack *dv_stack_create(dv_grid grid, int count, dv_store *store, dv_error *error);

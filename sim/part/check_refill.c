@@ -8,13 +8,16 @@
 
 #include <math.h>
 
+// Within the MFD, phi may pass the starving value by this factor before it is reported.
+static const double STARVING_MARGIN = 1.05;
+
 typedef struct inquiry {
     dv_result *result;
     const dv_gap *gaps;
     dv_lift_table table;
-    dv_offenders past_mfd, short_lift, past_table;
-    double safe_rise_mm_s; // for every continuous layer
-    double needed_lift_mm; // by every other
+    dv_offenders past_mfd, starving, short_lift, past_table;
+    double safe_rise_mm_s; // for all the continuous layers that starve
+    double needed_lift_mm; // by all the layers whose lift is short
 } inquiry;
 
 static const dv_layer *layer_at(const inquiry *work, int layer) {
@@ -27,10 +30,18 @@ static const dv_shape *shape_at(const inquiry *work, int layer) {
 
 static void judge_rise(inquiry *work, dv_layer *layer, const dv_gap *gap) {
     const double mfd_mm = dv_settings_mfd_mm(work->result->settings, gap->opening_mm_s);
-    work->safe_rise_mm_s = fmin(work->safe_rise_mm_s, layer->safe_rise_speed_mm_s);
+    const double starving_mm2 = dv_starving_phi_mm2(mfd_mm);
+    const dv_film *film = &shape_at(work, layer->layer)->film;
+    const bool solves_flow = dv_settings_solve_flow(work->result->settings);
     if (!dv_is_within(layer->fill_distance_mm, mfd_mm)) {
         dv_offenders_add(&work->past_mfd, layer->layer, layer->fill_distance_mm / mfd_mm);
+    } else if (film->peak_mm2 > STARVING_MARGIN * starving_mm2 && solves_flow) {
+        dv_offenders_add(&work->starving, layer->layer, film->peak_mm2 / starving_mm2);
+    } else {
+        return;
     }
+    work->safe_rise_mm_s = fmin(work->safe_rise_mm_s, layer->safe_rise_speed_mm_s);
+    layer->starved_area_mm2 = solves_flow ? dv_film_area_above_mm2(film, starving_mm2) : NAN;
 }
 
 static void judge_lift(inquiry *work, const dv_layer *layer) {
@@ -45,11 +56,29 @@ static void judge_lift(inquiry *work, const dv_layer *layer) {
     }
 }
 
+static void apply_flow_model(const dv_settings *settings, const dv_film *film, const dv_gap *gap,
+                             dv_layer *layer) {
+    const double viscosity_pa_s = dv_settings_viscosity_pa_s(settings);
+    layer->safe_rise_speed_mm_s = fmin(layer->safe_rise_speed_mm_s,
+                                       dv_calc_rise_speed_mm_s(settings, dv_square_fill_mm(film->peak_mm2)));
+    layer->starved_area_mm2 = 0;
+    if (gap->height_mm >= DV_LEAST_GAP_MM) {
+        layer->peak_suction_kpa =
+            dv_film_suction_kpa(film->peak_mm2, viscosity_pa_s, gap->opening_mm_s, gap->height_mm);
+        layer->force_n = dv_film_force_n(film->q_mm4, viscosity_pa_s, gap->opening_mm_s, gap->height_mm);
+        layer->gap_um = layer->z_mode == DV_Z_CONTINUOUS ? 1000 * gap->height_mm : NAN;
+    }
+}
+
 static void judge_layer(inquiry *work, dv_layer *layer, const dv_gap *gap) {
-    layer->safe_rise_speed_mm_s = dv_calc_rise_speed_mm_s(work->result->settings, layer->fill_distance_mm);
+    const dv_settings *settings = work->result->settings;
+    layer->safe_rise_speed_mm_s = dv_calc_rise_speed_mm_s(settings, layer->fill_distance_mm);
+    if (dv_settings_solve_flow(settings)) {
+        apply_flow_model(settings, &shape_at(work, layer->layer)->film, gap, layer);
+    }
     if (layer->z_mode == DV_Z_CONTINUOUS && gap->opening_mm_s > 0) {
         judge_rise(work, layer, gap);
-    } else if (work->table.count > 0 && layer->layer > 1 && gap->height_mm > 0 &&
+    } else if (work->table.count > 0 && layer->layer > 1 && gap->height_mm >= DV_LEAST_GAP_MM &&
                !dv_is_within(layer->fill_distance_mm, work->table.no_lift_mm)) {
         judge_lift(work, layer);
     }
@@ -81,6 +110,27 @@ static bool report_past_mfd(const inquiry *work, dv_error *error) {
     rest_on_mfd(&finding, settings, found->worst_miss);
     dv_finding_advise(&finding,
                       "Rise at %g mm/s or less (process.rise_speed_mm_s), or set process.z_mode to hybrid.",
+                      dv_round_down(work->safe_rise_mm_s));
+    return dv_remarks_add(&work->result->remarks, &finding, error);
+}
+
+static bool report_starving(const inquiry *work, dv_error *error) {
+    const dv_offenders *found = &work->starving;
+    const dv_layer *layer = layer_at(work, found->worst_layer);
+    const dv_film *film = &shape_at(work, found->worst_layer)->film;
+    const dv_grid *grid = &work->result->stack->grid;
+    dv_finding finding =
+        dv_offenders_finding(found, "refill", DV_WARNING, dv_grid_x_mm(grid, film->peak_column),
+                             dv_grid_y_mm(grid, film->peak_row));
+    dv_finding_measure(&finding, layer->peak_suction_kpa, layer->peak_suction_kpa / found->worst_miss, "kPa");
+    dv_finding_say(
+        &finding,
+        "Layer %d is within the maximum fillable distance, but resin has fewer ways in than under a "
+        "square. By the flow model its suction is %.0f %% over what refills, and %.3g mm2 starve.",
+        layer->layer, 100 * (found->worst_miss - 1), layer->starved_area_mm2);
+    rest_on_mfd(&finding, work->result->settings, found->worst_miss);
+    dv_finding_advise(&finding,
+                      "Rise at %g mm/s or less (process.rise_speed_mm_s), or make the wall thinner.",
                       dv_round_down(work->safe_rise_mm_s));
     return dv_remarks_add(&work->result->remarks, &finding, error);
 }
@@ -134,6 +184,7 @@ bool dv_check_refill(dv_result *result, const dv_workers *workers, dv_error *err
         }
     }
     done = done && (work.past_mfd.count == 0 || report_past_mfd(&work, error)) &&
+           (work.starving.count == 0 || report_starving(&work, error)) &&
            (work.short_lift.count == 0 || report_short_lift(&work, error)) &&
            (work.past_table.count == 0 || report_past_table(&work, error));
     free(gaps);

@@ -3,8 +3,11 @@
 
 #include "engine/engine.h"
 
+// Files round their heights: a smaller step is none.
+#define DV_LEAST_GAP_MM 1e-4
+
 typedef struct dv_gap {
-    double height_mm;               // the step up from the layer before; 0 or less where there is none
+    double height_mm;               // the step up from the layer before
     double light_on_s, light_off_s; // NAN for a layer that is never lit
     // The plate's top speed while a continuous layer is lit. For another layer, that of the move that pulls
     // it off the window, or failing that the one before it. NAN where the plate never rises.

@@ -23,6 +23,7 @@ static inline dv_finding dv_offenders_finding(const dv_offenders *found, const c
                                               dv_severity severity, double x_mm, double y_mm) {
     dv_finding finding = dv_finding_make(kind, severity, found->first_layer, found->last_layer);
     finding.count = found->count;
+    finding.place_layer = found->worst_layer;
     finding.x_mm = x_mm;
     finding.y_mm = y_mm;
     return finding;

@@ -36,6 +36,11 @@ static inline double dv_projector_pixel_y_um(const dv_settings *settings) {
     return settings->projector_pixel_y_um > 0 ? settings->projector_pixel_y_um : settings->projector_pixel_um;
 }
 
+// A top-down printer has no window, and so no film.
+static inline bool dv_settings_solve_flow(const dv_settings *settings) {
+    return settings->vat_flow_model && settings->printer_orientation == DV_BOTTOM_UP;
+}
+
 // By a scenario, --set or --vary.
 static inline bool dv_is_set_by_user(const dv_settings *settings, dv_key_id key) {
     return settings->of[key].rank >= DV_RANK_SCENARIO;
