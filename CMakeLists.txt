@@ -2,7 +2,7 @@ cmake_minimum_required(VERSION 3.20)
 project(dryvat VERSION 0.1.0 LANGUAGES C DESCRIPTION "A simulator and digital twin of resin 3D printers")
 
 option(DRYVAT_VIZ "Build the viewer and the report (needs SDL2 and Cairo)" ON)
-option(DRYVAT_TESTS "Build the tests (needs cmocka)" ON)
+option(DRYVAT_TESTS "Build the tests, if cmocka is there" ON)
 option(DRYVAT_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 option(DRYVAT_WERROR "Treat compiler warnings as errors" OFF)
 set(DRYVAT_SAMPLE_DIR "" CACHE PATH "Folder with jobs/ and measured/, for the tests on other people's files")
@@ -32,6 +32,11 @@ if(DRYVAT_SANITIZE)
     add_link_options(-fsanitize=address,undefined)
 endif()
 
+include(GNUInstallDirs)
+# The installed programs find their library under any prefix.
+file(RELATIVE_PATH library_from_programs /${CMAKE_INSTALL_BINDIR} /${CMAKE_INSTALL_LIBDIR})
+set(CMAKE_INSTALL_RPATH $ORIGIN/${library_from_programs})
+
 find_package(PkgConfig REQUIRED)
 include(sim/cmake/Generate.cmake)
 
@@ -42,6 +47,7 @@ add_subdirectory(scenarios)
 if(DRYVAT_VIZ)
     add_subdirectory(viz)
 endif()
+include(sim/cmake/Package.cmake)
 if(DRYVAT_TESTS)
     enable_testing()
     add_subdirectory(tests)

@@ -22,7 +22,8 @@ target_link_libraries(dryvat_objects PUBLIC dryvat_models PkgConfig::FORMATS Pkg
 
 add_library(dryvat SHARED)
 target_link_libraries(dryvat PRIVATE dryvat_objects)
-target_include_directories(dryvat PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
+target_include_directories(dryvat PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
+                                         $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 set_target_properties(dryvat PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
 
 # The command line sees only the public headers and the exported symbols.

@@ -1,5 +1,5 @@
 // Finds the command, and turns its outcome into an exit status.
-#include "cli.h"
+#include "help.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -25,25 +25,6 @@ static const cli_command DRYVAT = {
         "input.",
     .children = COMMANDS};
 
-static void print_help(const cli_command *command, const char *path, FILE *stream) {
-    fprintf(stream, "Usage: %s %s%s[OPTIONS]\n\n%s\n\n", path, command->operands ? command->operands : "",
-            command->operands ? " " : "", command->summary);
-    for (const cli_command *const *child = command->children; child && *child; child++) {
-        fprintf(stream, "  %-14s %s\n", (*child)->name, (*child)->summary);
-    }
-    cli_option options[CLI_MOST_OPTIONS];
-    const int count = command->children ? 0 : cli_list_options(command, options);
-    for (int i = 0; i < count; i++) {
-        char usage[80];
-        snprintf(usage, sizeof usage, "%s--%s %s", strcmp(options[i].name, "output") == 0 ? "-o, " : "",
-                 options[i].name, options[i].value ? options[i].value : "");
-        fprintf(stream, "  %-26s %s\n", usage, options[i].help);
-    }
-    if (command->details) {
-        fprintf(stream, "\n%s\n", command->details);
-    }
-}
-
 static const cli_command *find_child(const cli_command *command, const char *name) {
     for (const cli_command *const *child = command->children; *child; child++) {
         if (strcmp((*child)->name, name) == 0) {
@@ -60,12 +41,12 @@ static cli_status dispatch(int count, char **words, dv_error *error) {
     while (command->children) {
         const char *word = ++at < count ? words[at] : NULL;
         if (word && (strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0 || strcmp(word, "help") == 0)) {
-            print_help(command, path, stdout);
+            cli_print_help(command, path, stdout);
             return CLI_DONE;
         }
         const cli_command *child = word ? find_child(command, word) : NULL;
         if (!word) {
-            print_help(command, path, stderr);
+            cli_print_help(command, path, stderr);
             dv_error_set(error, "%s is missing", command->operands);
         } else if (!child) {
             dv_error_set(error, "there is no command \"%s\"; %s --help lists them", word, path);
@@ -80,7 +61,7 @@ static cli_status dispatch(int count, char **words, dv_error *error) {
     cli_status status =
         cli_parse(command, count - at, words + at, &arguments, error) ? CLI_DONE : CLI_BAD_INPUT;
     if (status == CLI_DONE && cli_text(&arguments, "help")) {
-        print_help(command, path, stdout);
+        cli_print_help(command, path, stdout);
     } else if (status == CLI_DONE) {
         status = command->run(&arguments, error);
     }
@@ -92,6 +73,10 @@ static cli_status dispatch(int count, char **words, dv_error *error) {
 int main(int count, char **words) {
     if (count == 2 && strcmp(words[1], "--version") == 0) {
         printf("dryvat %s\n", dv_version());
+        return CLI_DONE;
+    }
+    if (count == 2 && strcmp(words[1], "--man-page") == 0) {
+        cli_print_man_page(&DRYVAT);
         return CLI_DONE;
     }
     dv_error error = {""};
