@@ -240,6 +240,32 @@ TEST(the_levelling_mask_dims_the_bright_side) {
     dv_mask_free(&mask);
 }
 
+// A square of 10 mm, printed without a lift, is far wider than resin can flow.
+TEST(starved_resin_is_marked) {
+    static const box SQUARE[] = {{1, 3, 0, 0, 200, 200, 255}, {0}};
+    write_boxes("square", 3, 200, 200, SQUARE);
+    assert_int_equal(dryvat("run square --printer oil-interface --set process.z_mode=continuous --set "
+                            "process.bottom_layers=0 -o square.h5")
+                         .status,
+                     0);
+    assert_contains(dryvat("export square.h5 --layer 2 -o solid.png").out, "magenta");
+    dv_mask mask = read_png("solid.png");
+    assert_int_equal(dv_mask_gray(&mask, 2, 100), 255);
+    assert_in_range(dv_mask_gray(&mask, 100, 100), 1, 200);
+    dv_mask_free(&mask);
+    assert_contains(dryvat("export square.h5 --layer 2 --field pressure -o pressure.png").out, "kPa");
+    mask = read_png("pressure.png");
+    assert_true(dv_mask_gray(&mask, 100, 100) > 250 && dv_mask_gray(&mask, 0, 0) < 5);
+    dv_mask_free(&mask);
+    dv_result *result = dv_trace_read("square.h5", &failure);
+    dv_volume *volume = dv_result_volume(result, &(dv_volume_options){.step_mm = 0.1}, NULL, &failure);
+    assert_done(volume && volume->starved);
+    const unsigned char *middle_row = volume->starved + (volume->rows + volume->rows / 2) * volume->columns;
+    assert_true(middle_row[volume->columns / 2] == 1 && middle_row[1] == 0);
+    dv_volume_free(volume);
+    dv_result_free(result);
+}
+
 TEST(what_cannot_be_exported_is_refused) {
     static const char *const CASES[][2] = {
         {"-o no.jpg", "must end in"},
@@ -264,4 +290,5 @@ TEST(what_cannot_be_exported_is_refused) {
 RUN_TESTS(T(a_mask_is_its_layer_pixel_for_pixel), T(a_section_is_true_to_scale_and_shows_print_through),
           T(the_stl_holds_the_cured_volume), T(any_volume_gives_a_closed_surface),
           T(the_vti_holds_the_same_solid), T(a_volume_can_be_cancelled), T(tables_and_samples_come_as_csv),
-          T(the_levelling_mask_dims_the_bright_side), T(what_cannot_be_exported_is_refused))
+          T(the_levelling_mask_dims_the_bright_side), T(starved_resin_is_marked),
+          T(what_cannot_be_exported_is_refused))
