@@ -185,6 +185,36 @@ TEST(a_brief_excess_is_a_warning_only_on_a_known_axis) {
     dv_result_free(result);
 }
 
+// Two layers of a 6 mm square; the second is made by the given G-code.
+static dv_result *replay(const char *second_layer) {
+    char text[1024];
+    snprintf(
+        text, sizeof text,
+        "G21\nG90\n;LAYER_START:0\nM6054 \"1.png\"\nG1 Z0.1 F60\nM106 S255\nG4 P2000\nM106 S0\n;LAYER_END\n"
+        ";LAYER_START:1\nM6054 \"2.png\"\n%s\nM106 S0\n;LAYER_END\n",
+        second_layer);
+    write_boxes("edited", 2, 80, 80, (box[]){{1, 2, 10, 10, 60, 60, 255}, {0}});
+    write_text("edited/run.gcode", text);
+    return simulate("edited", OIL "job.pixel_um=100");
+}
+
+TEST(edited_gcode_is_judged_by_what_moved) {
+    dv_result *result = replay("M106 S255\nG1 Z0.2 F14.4");
+    assert_near(find_finding(result, "refill")->limit, 1.25, 1e-9);
+    dv_result_free(result);
+    result = replay("M106 S255\nG1 Z0.2 F0.9");
+    assert_null(find_finding(result, "refill"));
+    dv_result_free(result);
+    result = replay("G1 Z1.6 F60\nG1 Z0.2\nM106 S255\nG4 P2000");
+    assert_near(find_finding(result, "refill")->value, 1.5, 1e-9);
+    dv_result_free(result);
+    // The light comes on 0.5 mm before the plate is down.
+    result = replay("G1 Z3 F60\nM6063 Z0.2 F60\nM6064 Z0.7\nM106 S255\nG4 P2000");
+    assert_near(find_finding(result, "unsettled")->value, 600, 1);
+    assert_contains(find_finding(result, "unsettled")->message, "before the retract ends");
+    dv_result_free(result);
+}
+
 TEST(settling_has_its_limits_right) {
     // Near the layer the excess decays exponentially; in a wide gap, 1 / gap^3 grows by 3 t / tau.
     assert_near(dv_excess_after_rest(1e-4, 3, 2) / 1e-4, exp(-1.5), 1e-3);
@@ -224,4 +254,5 @@ RUN_TESTS(T(each_layer_has_its_suction_force_and_safe_speed), T(a_long_wall_star
           T(the_flow_model_can_be_switched_off), T(a_job_that_ran_without_it_can_run_with_it),
           T(the_fields_are_those_of_a_disc_in_a_result_and_in_its_trace), T(the_gap_follows_its_equation),
           T(the_advised_rest_is_just_enough), T(a_brief_excess_is_a_warning_only_on_a_known_axis),
-          T(settling_has_its_limits_right), T(hybrid_printing_is_sound_and_between_the_other_two))
+          T(edited_gcode_is_judged_by_what_moved), T(settling_has_its_limits_right),
+          T(hybrid_printing_is_sound_and_between_the_other_two))

@@ -71,6 +71,10 @@ static dv_span line_in_window(const dv_places *places, int line, dv_window windo
     return first < end ? (dv_span){(int32_t)first, (int32_t)end} : (dv_span){0, 0};
 }
 
+static bool may_touch(const dv_places *places, dv_window window) {
+    return places->lines > 1 || line_in_window(places, 0, window).end > 0;
+}
+
 // Without `phi_mm2`, only tells whether any place lies in the window's part of the region.
 static bool visit(const dv_patch *patch, const dv_places *places, dv_window window, float *phi_mm2) {
     const dv_lattice *lattice = &patch->lattice;
@@ -119,8 +123,9 @@ bool dv_film_sample(dv_patch *patch, const dv_outline *outline, const dv_places 
     for (size_t i = 0; done && i < outline->regions->list.count; i++) {
         dv_film film;
         bool needs_tiles = false;
-        done = dv_patch_take_region(patch, (int)i, error);
-        if (!done || !visit(patch, places, patch->bounds, NULL)) {
+        if (!may_touch(places, outline->regions->list.items[i].bounds) ||
+            !(done = dv_patch_take_region(patch, (int)i, error)) ||
+            !visit(patch, places, patch->bounds, NULL)) {
             continue;
         }
         done = dv_patch_solve_region(patch, &film, &needs_tiles, error) &&

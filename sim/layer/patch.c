@@ -73,7 +73,7 @@ bool dv_patch_take_region(dv_patch *patch, int index, dv_error *error) {
     }
     patch->index = index;
     patch->region = is_alone ? set : &patch->own_region;
-    patch->bounds = done ? dv_spans_bounds(patch->region) : (dv_window){0};
+    patch->bounds = patch->outline->regions->list.items[index].bounds;
     return done;
 }
 

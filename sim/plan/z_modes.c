@@ -71,7 +71,7 @@ bool dv_emit_continuous(dv_plan *plan, size_t first, size_t end, dv_error *error
             (i > 0 || dv_program_add(program, (dv_command){.op = DV_OP_PLACE, .axis = DV_ACTOR_Z}, error)) &&
             dv_program_add(program, (dv_command){.op = DV_OP_SHOW, .image = shot->image}, error) &&
             (i > first || dv_program_move(program, DV_OP_START, DV_ACTOR_Z, to_mm, speed_mm_s, error)) &&
-            dv_program_do(program, DV_OP_WAIT, lost_s > 1e-7 ? lost_s : 0, error) &&
+            dv_program_do(program, DV_OP_WAIT, lost_s > 1e-7 ? round(1e12 * lost_s) / 1e12 : 0, error) &&
             dv_program_do(program, DV_OP_LIGHT, shot->light, error) &&
             dv_program_add(program,
                            i + 1 < end ? (dv_command){.op = DV_OP_REACH, .axis = DV_ACTOR_Z, .value = high_mm}
