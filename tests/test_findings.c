@@ -41,7 +41,7 @@ TEST(a_floating_feature_is_reported_once_at_its_first_layer) {
     assert_int_equal(island->first_layer, 6);
     assert_near(island->value, 10 * 10 * 7 * 0.001, 1e-9);
     assert_near(island->x_mm, 5.5, 0.5);
-    assert_near(island->y_mm, 8 - 2.5, 0.5);
+    assert_near(island->y_mm, 8 - 2.5, 0.06);
     dv_result_free(result);
 }
 

@@ -133,6 +133,8 @@ TEST(regions_are_those_of_a_flood_fill) {
             if (area > 0) {
                 assert_true(found < regions.list.count);
                 assert_int_equal(regions.list.items[found].bounds.row, i / COLUMNS);
+                assert_non_null(dv_spans_find(&image.set, regions.list.items[found].column,
+                                              regions.list.items[found].row));
                 assert_int_equal(regions.list.items[found++].area, area);
             }
         }

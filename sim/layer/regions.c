@@ -47,7 +47,10 @@ bool dv_regions_label(dv_regions *regions, const dv_spans *set, dv_touch touch, 
             region->area += length;
             if (length > region->longest_span) {
                 *region =
-                    (dv_pixel_region){region->area, span.start + length / 2, row, length, region->bounds};
+                    (dv_pixel_region){region->area, span.start + length / 2, row, length, 1, region->bounds};
+            } else if (length == region->longest_span && span.start + length / 2 == region->column &&
+                       row == region->row + region->stack_rows / 2 + 1) {
+                region->row += region->stack_rows++ % 2 == 0;
             }
             dv_window *bounds = &region->bounds;
             const int right = dv_max_int(bounds->column + bounds->columns, span.end);

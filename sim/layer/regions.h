@@ -8,8 +8,9 @@ typedef enum dv_touch { DV_TOUCH_EDGES = 0, DV_TOUCH_CORNERS = 1 } dv_touch;
 
 typedef struct dv_pixel_region {
     int64_t area;         // pixels
-    int32_t column, row;  // a pixel well inside it: the middle of its longest span
+    int32_t column, row;  // a pixel well inside it: the middle of its longest span, or of a stack of those
     int32_t longest_span; // pixels
+    int32_t stack_rows;
     dv_window bounds;
 } dv_pixel_region;
 

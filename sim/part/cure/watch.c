@@ -26,9 +26,9 @@ bool dv_crowd_report(const dv_crowd *crowd, dv_remarks *remarks, dv_error *error
     all.first_layer = crowd->first_layer;
     all.last_layer = crowd->last_layer;
     all.message[0] = '\0';
-    dv_finding_say(&all, "%d places; the worst is at layer %d. %s", crowd->count, crowd->worst[0].first_layer,
+    dv_finding_say(&all, "%d places; the worst is at layer %d. %s", crowd->count, crowd->worst[0].place_layer,
                    crowd->worst[0].message);
-    all.place_layer = crowd->worst[0].first_layer;
+
     return dv_remarks_add(remarks, &all, error);
 }
 

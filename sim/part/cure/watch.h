@@ -11,6 +11,8 @@ typedef struct dv_spot {
     bool found;
     double value;
     double column, row; // in the image's pixel edges
+    int layer;          // of those at its level, the first that lights it
+    double lit_s;
 } dv_spot;
 
 // What the watchers share. Each writes only its own entries of the level that it looks at.

@@ -61,7 +61,10 @@ static void consider(dv_watch *watch, dv_view view, double column, double row) {
     const double cusp_um = 1000 * layer_mm * step_mm / hypot(step_mm, layer_mm);
     dv_spot *worst = &watch->cusps[view.slice->level];
     if (cusp_um > worst->value) {
-        *worst = (dv_spot){true, cusp_um, column + view.slice->window.column, row + view.slice->window.row};
+        *worst = (dv_spot){.found = true,
+                           .value = cusp_um,
+                           .column = column + view.slice->window.column,
+                           .row = row + view.slice->window.row};
     }
 }
 

@@ -25,6 +25,20 @@ static double nominal_dose_mj_cm2(const dv_watch *watch, const dv_slice *slice, 
     return dose_mj_cm2;
 }
 
+static void name_layer(const dv_watch *watch, const dv_slice *slice, dv_spot *spot) {
+    const dv_level *level = &watch->lighting->levels.items[slice->level];
+    spot->layer = level->layer;
+    for (int i = level->layer_count - 1; i >= 0; i--) {
+        const dv_level_layer own = watch->lighting->layers.items[level->first_layer + i];
+        if (level->layer_count == 1 ||
+            (own.design >= 0 &&
+             dv_mask_gray(dv_slice_mask(slice, own.design), (int)spot->column, (int)spot->row) > 0)) {
+            spot->layer = own.layer;
+            spot->lit_s += watch->layers[own.layer - 1].exposure_s;
+        }
+    }
+}
+
 static void consider(dv_watch *watch, const dv_slice *slice, int column, int row, bool at_full_gray) {
     const dv_lighting *lighting = watch->lighting;
     const double needed_mj_cm2 =
@@ -32,7 +46,8 @@ static void consider(dv_watch *watch, const dv_slice *slice, int column, int row
     const double dose_mj_cm2 = nominal_dose_mj_cm2(watch, slice, column, row, at_full_gray);
     dv_spot *worst = &watch->undercure[slice->level];
     if (dose_mj_cm2 < needed_mj_cm2 * (1 - DOSE_SLACK) && (!worst->found || dose_mj_cm2 < worst->value)) {
-        *worst = (dv_spot){true, dose_mj_cm2, column + 0.5, row + 0.5};
+        *worst = (dv_spot){true, dose_mj_cm2, column + 0.5, row + 0.5, 0, 0};
+        name_layer(watch, slice, worst);
     }
 }
 
@@ -124,13 +139,13 @@ static double depth_share(const dv_watch *watch, int level) {
            (1000 * lighting->levels.items[level].thickness_mm);
 }
 
-static void advise(dv_finding *finding, const dv_watch *watch, const dv_level *level, double dose_mj_cm2) {
+static void advise(dv_finding *finding, const dv_watch *watch, const dv_level *level, const dv_spot *spot) {
     const dv_lighting *lighting = watch->lighting;
-    const dv_layer *layer = &watch->layers[level->layer - 1];
+    const dv_layer *layer = &watch->layers[spot->layer - 1];
     const double needed_mj_cm2 = dv_cure_dose_mj_cm2(lighting->resin, 1000 * level->thickness_mm);
     const double irradiance_mw_cm2 =
-        dose_mj_cm2 > 0 && layer->exposure_s > 0
-            ? dose_mj_cm2 / layer->exposure_s
+        spot->value > 0 && spot->lit_s > 0
+            ? spot->value / spot->lit_s
             : lighting->settings->projector_irradiance_mw_cm2 * lighting->optics->mean_gain;
     const double needed_s = needed_mj_cm2 / irradiance_mw_cm2;
     if (layer->z_mode == DV_Z_CONTINUOUS) {
@@ -155,23 +170,23 @@ static void add_stretch(const dv_watch *watch, int first, int end, dv_crowd *cro
     }
     const dv_level *level = &lighting->levels.items[worst];
     const dv_spot *spot = &watch->undercure[worst];
-    const int first_layer = lighting->levels.items[first].layer;
+    const int first_layer = watch->undercure[first].layer;
     dv_finding finding = dv_finding_make("undercure", DV_ERROR, first_layer,
-                                         dv_max_int(lighting->levels.items[end - 1].layer, first_layer));
-    finding.place_layer = level->layer;
+                                         dv_max_int(watch->undercure[end - 1].layer, first_layer));
+    finding.place_layer = spot->layer;
     finding.x_mm = dv_grid_x_mm(&lighting->stack->grid, spot->column);
     finding.y_mm = dv_grid_y_mm(&lighting->stack->grid, spot->row);
     dv_finding_measure(&finding, dv_cure_depth_um(lighting->resin, spot->value), 1000 * level->thickness_mm,
                        "um");
     if (spot->value == 0) {
-        dv_finding_say(&finding, "Layer %d gets no light here, so nothing cures.", level->layer);
+        dv_finding_say(&finding, "Layer %d gets no light here, so nothing cures.", spot->layer);
     } else {
         dv_finding_say(&finding, "Layer %d cures %.1f um deep and is %.4g um thick, so it will not bond.",
-                       level->layer, finding.value, finding.limit);
+                       spot->layer, finding.value, finding.limit);
         dv_finding_rests_on_dose(&finding, lighting->settings, false,
                                  finding.value > 0 ? finding.limit / finding.value : INFINITY);
     }
-    advise(&finding, watch, level, spot->value);
+    advise(&finding, watch, level, spot);
     dv_crowd_add(crowd, &finding, -depth_share(watch, worst));
 }
 
