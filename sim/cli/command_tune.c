@@ -57,7 +57,7 @@ static json_t *tuning_json(const dv_tuning *tuning) {
 
 static void print_bound(const dv_tuned_key *key) {
     static const char *const plain[] = {[DV_BOUND_RANGE] = "At the end of its range.",
-                                        [DV_BOUND_OPTIMUM] = "Other values are slower.",
+                                        [DV_BOUND_OPTIMUM] = "No other value that was tried is faster.",
                                         [DV_BOUND_NONE] = "It does not change the time here."};
     char text[sizeof(dv_error) + 200];
     if (key->bound == DV_BOUND_FINDING) {
@@ -101,13 +101,13 @@ static void print_tuning(const dv_tuning *tuning, const char *written) {
     }
     for (int i = 0; i < tuning->key_count; i++) {
         printf("  %s = %s\n", tuning->keys[i].key, tuning->keys[i].value);
-        if (tuning->found) {
+        if (tuning->keys[i].bound != DV_BOUND_UNKNOWN) {
             print_bound(&tuning->keys[i]);
         }
     }
     print_findings(tuning, true, "\nIn the way\n");
     print_findings(tuning, false, "\nOther findings\n");
-    printf("\nConfirmed by a full run, after a search of %d%s.\n", tuning->runs,
+    printf("\nConfirmed by a full run, after a search of %d runs%s.\n", tuning->runs,
            tuning->finished ? "" : " that --max-runs cut short");
     if (written) {
         printf("Wrote %s.\n", written);

@@ -19,7 +19,7 @@ typedef struct tuning {
 } tuning;
 
 const char *dv_bound_name(dv_bound bound) {
-    static const char *const names[] = {"finding", "refusal", "range", "optimum", "none"};
+    static const char *const names[] = {"finding", "refusal", "range", "optimum", "none", "unknown"};
     return names[bound];
 }
 
@@ -61,6 +61,28 @@ static void find_bound(dv_tuner *tuner, const dv_trial *best, int key, dv_tuned_
         weigh_neighbour(tuner, best, dv_tuner_step(tuner, best, key, step), key, tuned);
     }
     tuned->bound = tuned->bound == DV_BOUND_OPTIMUM && (at == 0 || at == 1) ? DV_BOUND_RANGE : tuned->bound;
+}
+
+// Where the time goes up and down, a probe for a bound may come upon a better run.
+static const dv_trial *bind_keys(dv_tuner *tuner, const dv_trial *found, dv_tuning *shown) {
+    tuner->most_runs = DV_MAX_POINTS;
+    for (const dv_trial *best = found;; best = found) {
+        for (int key = 0; key < tuner->varied.count; key++) {
+            shown->keys[key] = (dv_tuned_key){.key = tuner->varied.keys[key].key->name,
+                                              .value = best->values.items[key],
+                                              .bound = DV_BOUND_UNKNOWN,
+                                              .beyond = "",
+                                              .refusal = ""};
+            if (shown->finished && dv_trial_obstacles(tuner, best) == 0) {
+                shown->keys[key].bound = DV_BOUND_NONE;
+                find_bound(tuner, best, key, &shown->keys[key]);
+            }
+        }
+        found = dv_tuner_best(tuner, NULL);
+        if (dv_trial_miss(tuner, found) == dv_trial_miss(tuner, best) && !dv_trial_is_faster(found, best)) {
+            return best;
+        }
+    }
 }
 
 // An Ec that is derived from the job's own exposure would follow the tuned one in a scenario.
@@ -118,18 +140,8 @@ static bool describe(tuning *work, const dv_trial *best, const dv_run_options *o
                        best->refusal);
     }
     shown->finished = !tuner->exhausted;
-    tuner->most_runs = DV_MAX_POINTS;
-    for (; shown->key_count < tuner->varied.count; shown->key_count++) {
-        const int key = shown->key_count;
-        shown->keys[key] = (dv_tuned_key){.key = tuner->varied.keys[key].key->name,
-                                          .value = best->values.items[key],
-                                          .bound = DV_BOUND_NONE,
-                                          .beyond = "",
-                                          .refusal = ""};
-        if (dv_trial_obstacles(tuner, best) == 0) {
-            find_bound(tuner, best, key, &shown->keys[key]);
-        }
-    }
+    shown->key_count = tuner->varied.count;
+    best = bind_keys(tuner, best, shown);
     if (tuner->failed || !confirm(work, best, options, error) || !mark_findings(work, best, error)) {
         return false;
     }

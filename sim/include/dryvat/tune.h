@@ -15,8 +15,9 @@ typedef enum dv_bound {
     DV_BOUND_FINDING,
     DV_BOUND_REFUSAL, // the next value cannot be run
     DV_BOUND_RANGE,
-    DV_BOUND_OPTIMUM, // the other values are slower
+    DV_BOUND_OPTIMUM, // no other value is faster
     DV_BOUND_NONE,    // it does not change the time
+    DV_BOUND_UNKNOWN, // the search was cut short, or found nothing clean
 } dv_bound;
 
 typedef struct dv_tuned_key {
@@ -28,7 +29,7 @@ typedef struct dv_tuned_key {
 } dv_tuned_key;
 
 typedef struct dv_tuning {
-    bool found;    // if not, the keys and the result are those that came nearest, and have no bounds
+    bool found;    // if not, the keys and the result are those that came nearest
     bool finished; // the search did not use up its runs
     int runs;
     dv_tuned_key keys[DV_MAX_VARIED];
