@@ -61,6 +61,13 @@ TEST(finds_the_refill_edge) {
     assert_string_equal(text_at(ran, "bounds/process.rise_speed_mm_s/finding/kind"), "refill");
 }
 
+TEST(finds_the_lift_that_the_table_asks_for) {
+    write_layers("disc", 3, 170, 170, paint_disc, NULL);
+    const outcome ran = dryvat("tune disc --set vat.lift_table=1:3|9:3 --vary process.lift_mm=0.5:10 --json");
+    assert_near(json_number_at(ran.json, "best/process.lift_mm"), 3, 0);
+    assert_string_equal(text_at(ran, "bounds/process.lift_mm/finding/kind"), "refill");
+}
+
 TEST(says_what_stands_in_the_way) {
     write_boxes("block", 3, 32, 32, BLOCK);
     const char *const ranges[] = {"1.5:2", "0.1:0.2"}; // in the second, nothing cures at all
@@ -154,7 +161,8 @@ TEST(beats_the_papers_settings_on_the_hopping_light_printer) {
 
 RUN_TESTS(T(finds_the_undercure_edge_in_narrow_and_wide_ranges),
           T(a_softened_error_counts_and_the_written_scenario_replays_alike), T(finds_the_refill_edge),
-          T(says_what_stands_in_the_way), T(errors_that_the_keys_have_no_part_in_are_only_listed),
-          T(does_not_buy_time_with_one_more_island), T(tunes_whole_numbers_and_choices_with_the_rest),
+          T(finds_the_lift_that_the_table_asks_for), T(says_what_stands_in_the_way),
+          T(errors_that_the_keys_have_no_part_in_are_only_listed), T(does_not_buy_time_with_one_more_island),
+          T(tunes_whole_numbers_and_choices_with_the_rest),
           T(finds_a_narrow_window_with_a_limit_on_both_sides), T(trades_layer_height_against_exposure),
           T(beats_the_papers_settings_on_the_hopping_light_printer))

@@ -157,7 +157,7 @@ static void add_spread(const analysis *work, const char *name, size_t offset,
     spread->least = outcomes[0];
     spread->most = outcomes[count - 1];
     spread->mean = gsl_stats_mean(outcomes, 1, count);
-    spread->deviation = spread->least < spread->most ? gsl_stats_sd(outcomes, 1, count) : 0;
+    spread->deviation = isnan(spread->sensitivity.of[0]) ? 0 : gsl_stats_sd(outcomes, 1, count);
     spread->p5 = gsl_stats_quantile_from_sorted_data(outcomes, 1, count, 0.05);
     spread->median = gsl_stats_quantile_from_sorted_data(outcomes, 1, count, 0.5);
     spread->p95 = gsl_stats_quantile_from_sorted_data(outcomes, 1, count, 0.95);

@@ -55,6 +55,9 @@ void dv_tuner_free(dv_tuner *tuner);
 // failed or used up its runs, a new place gives a stand-in that is refused.
 const dv_trial *dv_tuner_try(dv_tuner *tuner, dv_place place);
 
+// The same run, but with one range's value rounded to three digits.
+const dv_trial *dv_tuner_try_rounded(dv_tuner *tuner, const dv_trial *trial, int key);
+
 // The smallest step along a range that is worth taking.
 double dv_tuner_resolution(const dv_vary *vary);
 

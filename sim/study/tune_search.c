@@ -241,13 +241,18 @@ static void search_box(const box *in) {
     }
 }
 
-// A key that makes no difference stays where the user has it.
-static const dv_trial *keep_own_values(dv_tuner *tuner, const dv_trial *best) {
+static const dv_trial *if_as_good(const dv_tuner *tuner, const dv_trial *trial, const dv_trial *best) {
+    return dv_trial_obstacles(tuner, trial) == 0 && !dv_trial_is_faster(best, trial) ? trial : best;
+}
+
+// An edge often lies at a round number. A key that makes no difference stays where the user has it.
+static const dv_trial *prefer_plain_values(dv_tuner *tuner, const dv_trial *best) {
     for (int key = 0; best && dv_trial_obstacles(tuner, best) == 0 && key < tuner->varied.count; key++) {
+        best =
+            dv_is_range(tuner, key) ? if_as_good(tuner, dv_tuner_try_rounded(tuner, best, key), best) : best;
         dv_place place = best->place;
         place.at[key] = tuner->own.at[key];
-        const dv_trial *own = dv_tuner_try(tuner, place);
-        best = dv_trial_obstacles(tuner, own) == 0 && !dv_trial_is_faster(best, own) ? own : best;
+        best = if_as_good(tuner, dv_tuner_try(tuner, place), best);
     }
     return best;
 }
@@ -275,5 +280,5 @@ const dv_trial *dv_tuner_search(dv_tuner *tuner) {
         in.first_trial = tuner->trials.count;
         search_box(&in);
     } while (!is_over(tuner) && next_choice(&in));
-    return keep_own_values(tuner, dv_tuner_best(tuner, NULL));
+    return prefer_plain_values(tuner, dv_tuner_best(tuner, NULL));
 }

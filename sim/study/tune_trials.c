@@ -159,3 +159,11 @@ const dv_trial *dv_tuner_try(dv_tuner *tuner, dv_place place) {
     tuner->failed = !run(tuner, trial);
     return tuner->failed ? &stand_in : trial;
 }
+
+const dv_trial *dv_tuner_try_rounded(dv_tuner *tuner, const dv_trial *trial, int key) {
+    const dv_vary *vary = &tuner->varied.keys[key];
+    dv_place place = trial->place;
+    const double value = value_at(vary, place.at[key]);
+    place.at[key] = share_of(vary, dv_round_to_step(value, fabs(value) / 100));
+    return dv_tuner_try(tuner, place);
+}
