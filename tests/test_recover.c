@@ -33,8 +33,7 @@ static void assert_alike(dv_result *result, dv_result *expected) {
 TEST(a_recovered_job_answers_changes_as_the_original_does) {
     static const char *const setups[] = {
         "job.printer=prusa-sl1",
-        "job.printer=generic-msla process.bottom_layers=2 process.bottom_lift_mm=8 process.lift2_mm=1 "
-        "process.light_off_s=9",
+        "process.bottom_layers=2 process.bottom_lift_mm=8 process.lift2_mm=1 process.light_off_s=9",
         "process.exposure_s=1.5 process.light_level=0.8",
         "job.printer=oil-interface process.z_mode=hybrid",
         "job.printer=top-down job.resin=si500 ",

@@ -42,8 +42,8 @@ def write_layers(folder: Path, count: int) -> None:
     folder.mkdir()
     for layer in range(1, count + 1):
         pixels = zlib.compress(b"".join(b"\0" + row(layer, y) for y in range(60)))
-        (folder / f"{layer}.png").write_bytes(b"\x89PNG\r\n\x1a\n" + chunk(b"IHDR", struct.pack(">2I5B", 120, 60, 8, 0, 0, 0, 0))
-                                              + chunk(b"IDAT", pixels) + chunk(b"IEND", b""))
+        head = b"\x89PNG\r\n\x1a\n" + chunk(b"IHDR", struct.pack(">2I5B", 120, 60, 8, 0, 0, 0, 0))
+        (folder / f"{layer}.png").write_bytes(head + chunk(b"IDAT", pixels) + chunk(b"IEND", b""))
 
 
 class WindowTest(unittest.TestCase):
@@ -93,7 +93,8 @@ class WindowTest(unittest.TestCase):
         viewer.wait(lambda state: abs(state["time_s"] / total_s - 0.25) < 0.01)
         viewer.click("view", 0.25, button=WHEEL_UP)
         zoomed = viewer.wait(lambda state: state["timeline_span_s"] < 0.9 * total_s)
-        self.assertAlmostEqual(zoomed["timeline_start_s"] + zoomed["timeline_span_s"] / 4, total_s / 4, delta=total_s / 500)
+        under_pointer_s = zoomed["timeline_start_s"] + zoomed["timeline_span_s"] / 4
+        self.assertAlmostEqual(under_pointer_s, total_s / 4, delta=total_s / 500)
         viewer.click("span.3")
         viewer.wait(lambda state: abs(state["timeline_span_s"] - 0.005) < 1e-6)
         self.assertEqual(viewer.quit()["page"], "timeline")

@@ -190,8 +190,8 @@ static void write_means(const sampling *work) {
 
 static bool sample(sampling *work, int samples, const atomic_bool *stop, dv_error *error) {
     const size_t count = (size_t)work->window.columns * (size_t)work->window.rows;
-    work->values = malloc(count * sizeof *work->values);
-    work->second = malloc(count * sizeof *work->second);
+    work->values = calloc(count, sizeof *work->values);
+    work->second = calloc(count, sizeof *work->second);
     work->sums = calloc(count, sizeof *work->sums);
     bool done = (work->values && work->second && work->sums) || dv_fail(error, "out of memory");
     for (int i = 0; done && i < samples && !(i > 0 && stop && *stop); i++) {

@@ -8,6 +8,22 @@ static const char ELLIPSIS[] = "…";
 static const double SIZES[] = {
     [VZ_BODY] = 12.5, [VZ_SMALL] = 11, [VZ_STRONG] = 12.5, [VZ_TITLE] = 15, [VZ_HUGE] = 21};
 
+#ifdef __SANITIZE_ADDRESS__
+// Fontconfig keeps its tables to the end, behind offsets that the leak checker cannot follow.
+// NOLINTBEGIN(bugprone-reserved-identifier)
+DV_API const char *__lsan_default_suppressions(void);
+DV_API const char *__lsan_default_options(void);
+
+const char *__lsan_default_suppressions(void) {
+    return "leak:libfontconfig\n";
+}
+
+const char *__lsan_default_options(void) {
+    return "print_suppressions=0";
+}
+// NOLINTEND(bugprone-reserved-identifier)
+#endif
+
 vz_words vz_say(const char *format, ...) {
     vz_words words;
     va_list values;
@@ -141,7 +157,8 @@ void vz_tag(const vz_canvas *canvas, vz_xy at, vz_style style, const char *text)
 void vz_text_upward(const vz_canvas *canvas, vz_xy at, vz_style style, const char *text) {
     const vz_rect origin = vz_snap(canvas, (vz_rect){at.x, at.y, 0, 0});
     cairo_save(canvas->cairo);
-    cairo_transform(canvas->cairo, &(cairo_matrix_t){0, -1, 1, 0, origin.x, origin.y});
+    const cairo_matrix_t quarter_turn = {0, -1, 1, 0, origin.x, origin.y};
+    cairo_transform(canvas->cairo, &quarter_turn);
     vz_text(canvas, (vz_xy){0, 0}, (vz_style){style.face, style.colour, VZ_CENTRE}, text);
     cairo_restore(canvas->cairo);
 }

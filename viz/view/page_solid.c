@@ -77,7 +77,7 @@ static void draw_part(vz_app *app, const stage *view, const vz_volume *volume) {
                          cairo_image_surface_get_height(solid->image) == rows && solid->layer == layer &&
                          solid->orbit.turn_deg == orbit->turn_deg && solid->orbit.tip_deg == orbit->tip_deg &&
                          solid->orbit.zoom == orbit->zoom;
-    const int samples = vz_app_is_still(app) && (is_same || !solid->image) ? 2 : 1;
+    const int samples = view->canvas->scale < 2 && vz_app_is_still(app) && (is_same || !solid->image) ? 2 : 1;
     if (!is_same || samples > solid->samples) {
         const vz_shading shading = {PART,
                                     VZ_STARVED,

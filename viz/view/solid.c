@@ -22,8 +22,8 @@ static cairo_surface_t *make_outline(const dv_volume *voxels, dv_error *error) {
 static bool make_volume(void *context, dv_error *error) {
     vz_solid *solid = context;
     const dv_run_options run = vz_task_options(&solid->task, solid->threads);
-    dv_volume *voxels =
-        dv_result_volume(solid->result, &(dv_volume_options){.voxels = VOXELS, .samples = 2}, &run, error);
+    const dv_volume_options options = {.voxels = VOXELS, .samples = 2};
+    dv_volume *voxels = dv_result_volume(solid->result, &options, &run, error);
     if (!voxels) {
         return false;
     }

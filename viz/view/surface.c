@@ -93,7 +93,7 @@ static void visit_cell(const net *work, const int cell[3]) {
     if (solid == 0 || solid == 255) {
         return;
     }
-    if (surface->vertices) {
+    if (work->cell_vertices) {
         work->cell_vertices[cell_index(work, cell)] = (uint32_t)surface->vertex_count;
         surface->vertices[surface->vertex_count].starved = starved;
         place_vertex(work, cell, corners, &surface->vertices[surface->vertex_count]);
@@ -101,7 +101,7 @@ static void visit_cell(const net *work, const int cell[3]) {
     surface->vertex_count++;
     for (int along = 0; along < 3; along++) {
         const bool crosses = (solid & 1) != (solid >> (1 << along) & 1);
-        if (crosses && surface->quads) {
+        if (crosses && work->cell_vertices) {
             join_cells(work, cell, along, surface->quads[surface->quad_count]);
         }
         surface->quad_count += crosses;

@@ -118,7 +118,7 @@ static bool finish_simulating(vz_app *app, dv_error *error) {
     return true;
 }
 
-static bool go_to_moment(const cli_arguments *arguments, vz_app *app, dv_error *error) {
+static bool go_to_moment(const cli_arguments *arguments, bool is_about_time, vz_app *app, dv_error *error) {
     vz_playback *playback = &app->outlook.playback;
     size_t findings = 0;
     dv_result_findings(app->result, &findings);
@@ -138,8 +138,9 @@ static bool go_to_moment(const cli_arguments *arguments, vz_app *app, dv_error *
     if (layer > 0) {
         vz_seek_layer(playback, app->result, layer);
     }
-    // With a layer too, a time counts only if it falls within that layer.
-    if (!isnan(time_s) && (layer == 0 || dv_result_state(app->result, time_s).layer == layer)) {
+    // Where a layer and a time disagree, each page takes the one that it is about.
+    if (!isnan(time_s) &&
+        (layer == 0 || is_about_time || dv_result_state(app->result, time_s).layer == layer)) {
         vz_seek_time(playback, app->result, time_s);
     }
     return true;
@@ -155,7 +156,7 @@ static bool go_to_start(const cli_arguments *arguments, const request *asked, vz
             return dv_fail_in(error, "--try");
         }
     }
-    if (!go_to_moment(arguments, app, error)) {
+    if (!go_to_moment(arguments, asked->page <= VZ_PAGE_TIMELINE, app, error)) {
         return false;
     }
     const int model = asked->page - VZ_PAGE_MODELS;
