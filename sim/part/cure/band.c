@@ -113,14 +113,15 @@ static inline int32_t cure_tile(dv_tile_dose *dose, int tile, const dv_cure_step
 }
 
 // The last change is to an empty tile, so every row ends its last span.
-DV_VECTORIZED static bool make_spans(dv_band_spans *spans, const dv_tile_change *changes, size_t count,
-                                     dv_error *error) {
-    spans->ends.count = 0;
+DV_VECTORIZED static bool make_spans(dv_band_spans *spans, dv_span_ends *ends, const dv_tile_change *changes,
+                                     size_t count, dv_error *error) {
+    spans->ends = ends;
+    spans->first_end = ends->count;
     for (int row = 0; row < DV_TILE; row++) {
-        if (!dv_reserve(&spans->ends, spans->ends.count + count * DV_TILE + 2, error)) {
+        if (!dv_reserve(ends, ends->count + count * DV_TILE + 2, error)) {
             return false;
         }
-        int32_t *out = spans->ends.items + spans->ends.count;
+        int32_t *out = ends->items + ends->count;
         unsigned carry = 0;
         for (const dv_tile_change *change = changes; change < changes + count; change++) {
             const unsigned bits = change->bits.rows[row];
@@ -134,8 +135,8 @@ DV_VECTORIZED static bool make_spans(dv_band_spans *spans, const dv_tile_change 
                 flips &= flips - 1;
             } while (flips);
         }
-        spans->ends.count = (size_t)(out - spans->ends.items);
-        spans->row_ends[row] = (uint32_t)(spans->ends.count / 2);
+        ends->count = (size_t)(out - ends->items);
+        spans->row_ends[row] = (uint32_t)((ends->count - spans->first_end) / 2);
     }
     return true;
 }
@@ -210,7 +211,7 @@ bool dv_band_step(dv_band *band, dv_band_scratch *scratch, dv_cure_step step, dv
     const dv_tile_change *ends[DV_SET_COUNT] = {own.next, full.next};
     for (int set = 0; set < DV_SET_COUNT; set++) {
         const dv_tile_change *changes = scratch->changes[set].items;
-        if (!make_spans(&cure->sets[set], changes, (size_t)(ends[set] - changes), error)) {
+        if (!make_spans(&cure->sets[set], &scratch->ends, changes, (size_t)(ends[set] - changes), error)) {
             return false;
         }
     }
@@ -224,18 +225,13 @@ void dv_band_free(dv_band *band) {
     free(band->tiles.items);
 }
 
-void dv_band_cure_free(dv_band_cure *cure) {
-    for (int set = 0; set < DV_SET_COUNT; set++) {
-        free(cure->sets[set].ends.items);
-    }
-}
-
 void dv_band_scratch_free(dv_band_scratch *scratch) {
     dv_shine_free(&scratch->shine);
     for (size_t i = 0; i < scratch->spare.count; i++) {
         free(scratch->spare.items[i]);
     }
     free(scratch->spare.items);
+    free(scratch->ends.items);
     for (int set = 0; set < DV_SET_COUNT; set++) {
         free(scratch->changes[set].items);
     }

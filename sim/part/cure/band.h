@@ -30,12 +30,15 @@ typedef struct dv_band {
     int first_dosed, end_dosed;
 } dv_band;
 
+typedef DV_ARRAY(int32_t) dv_span_ends; // start, end, start, end ...
+
 typedef struct dv_band_spans {
-    DV_ARRAY(int32_t) ends;     // start, end, start, end ...
+    const dv_span_ends *ends; // of the thread that made them
+    size_t first_end;
     uint32_t row_ends[DV_TILE]; // in spans
 } dv_band_spans;
 
-// What a level leaves in a band. Starts zeroed.
+// What a level leaves in a band.
 typedef struct dv_band_cure {
     dv_band_spans sets[DV_SET_COUNT];
     int64_t cured_share; // in 1 / DV_WHOLE_PIXEL
@@ -53,6 +56,7 @@ typedef struct dv_band_scratch {
     DV_ARRAY(dv_tile_change) changes[DV_SET_COUNT];
     dv_shared_tile *recent[64]; // of this step, by a hash
     DV_ARRAY(dv_shared_tile *) spare;
+    dv_span_ends ends; // of all steps since the caller last emptied it
 } dv_band_scratch;
 
 typedef struct dv_cure_step {
@@ -66,5 +70,5 @@ bool dv_band_step(dv_band *band, dv_band_scratch *scratch, dv_cure_step step, dv
                   dv_error *error);
 
 void dv_band_free(dv_band *band);
-void dv_band_cure_free(dv_band_cure *cure);
+
 void dv_band_scratch_free(dv_band_scratch *scratch);

@@ -126,8 +126,9 @@ static bool join_bands(const sweep *work, int index, dv_cure_set which, dv_spans
     bool done = dv_spans_begin(set, work->window.columns, work->window.rows, error);
     for (int band = 0; done && band < work->band_count; band++) {
         const dv_band_spans *spans = &work->cures[band * DV_BATCH_LEVELS + index].sets[which];
-        done = dv_spans_add_rows(set, band * DV_TILE, DV_TILE, (const dv_span *)spans->ends.items,
-                                 spans->row_ends, error);
+        done = dv_spans_add_rows(set, band * DV_TILE, DV_TILE,
+                                 (const dv_span *)(spans->ends->items + spans->first_end), spans->row_ends,
+                                 error);
     }
     return done;
 }
@@ -237,9 +238,7 @@ static void free_sweep(sweep *work, int threads) {
     for (int i = 0; work->bands && i < work->band_count; i++) {
         dv_band_free(&work->bands[i]);
     }
-    for (int i = 0; work->cures && i < work->band_count * DV_BATCH_LEVELS; i++) {
-        dv_band_cure_free(&work->cures[i]);
-    }
+
     for (int i = 0; work->scratch && i < threads; i++) {
         dv_band_scratch_free(&work->scratch[i].band);
         dv_spans_free(&work->scratch[i].outline);
@@ -266,6 +265,9 @@ bool dv_sweep(const dv_lighting *lighting, const dv_workers *workers, dv_slice_s
         work.top = top;
         work.count = count = batch_size(lighting, top);
         assign_slots(&work);
+        for (int i = 0; i < workers->threads; i++) {
+            work.scratch[i].band.ends.count = 0;
+        }
         done = dv_workers_report(workers, "Curing", (double)(last - top) / (last + 1), error) &&
                dv_parallel_for(workers, NULL, count, load_level, &work, error) &&
                dv_parallel_for(workers, NULL, work.band_count, cure_band, &work, error) &&
