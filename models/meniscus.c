@@ -15,7 +15,7 @@ static const double LONGEST_FLOOR = 14;
 static const double AXIS_GAP_SHARE = 1e-3; // of the radius: the equation is singular on the axis
 static const double STEP_TOLERANCE = 1e-11;
 static const double CASE_1_SHARE = 0.999;
-enum { MOST_STEPS = 10000, MOST_ITERATIONS = 200, BISECTIONS = 50, INSIDE_BRACKETS = 32 };
+enum { MOST_STEPS = 10000, MOST_ITERATIONS = 200, BISECTIONS = 50, INSIDE_BRACKETS = 12 };
 
 enum { X, Y, SLOPE, DIMENSIONS };
 

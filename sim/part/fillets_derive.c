@@ -3,11 +3,15 @@
 #include "part/step_wall.h"
 #include "plan/meniscus_table.h"
 
+#include <float.h>
 #include <math.h>
 
 // No meniscus is thicker than a few microns this far from its wall.
 static const double LONGEST_REACH_LC = 5;
 enum { MOST_MARGIN_PIXELS = 256 };
+
+// Of the second mask outside the wall. Its rim lies past the floor, and on a steep face that is most of it.
+static const double LEAST_FLOOR_SHARE = 0.12;
 
 typedef struct deriver {
     dv_result *result;
@@ -16,7 +20,7 @@ typedef struct deriver {
     dv_level_dose lit, top, floor;
     dv_step_wall wall;
     dv_meniscus_table table;
-    DV_ARRAY(size_t) open_pixels;
+
 } deriver;
 
 static bool make_second_lighting(deriver *work, dv_error *error) {
@@ -50,33 +54,37 @@ static dv_window window_of(const deriver *work, const dv_level *level) {
                        lit.rows + 2 * margin};
 }
 
-// The floor is the level on which most of the light lands, of those below the top. It is left loaded.
+static float brightest_mj_cm2(const dv_level_dose *dose) {
+    float most = FLT_MIN;
+    for (size_t i = 0; i < dose->doses_mj_cm2.count; i++) {
+        most = dose->doses_mj_cm2.items[i] > most ? dose->doses_mj_cm2.items[i] : most;
+    }
+    return most;
+}
+
+// The floor is the highest level that stands well out from the top one, under the second exposure. It is
+// left loaded.
 static bool find_floor(deriver *work, dv_error *error) {
-    const double ec_mj_cm2 = work->second.resin.ec_mj_cm2;
-    const double bright_mj_cm2 = 0.25 * work->second.levels.items[work->lit.level].most_dose_mj_cm2;
-    bool done = true;
-    work->open_pixels.count = 0;
-    for (size_t i = 0; done && i < work->lit.doses_mj_cm2.count; i++) {
-        done = work->lit.doses_mj_cm2.items[i] < bright_mj_cm2 ||
-               work->top.doses_mj_cm2.items[i] >= ec_mj_cm2 || dv_push(&work->open_pixels, error, i);
-    }
-    int best = work->top.level - 1;
-    size_t most_landed = 0;
-    for (int level = best; done && level >= -1 && work->open_pixels.count > most_landed; level--) {
-        done = dv_level_dose_load(&work->floor, level, work->top.window, error);
-        size_t open = 0;
-        for (size_t i = 0; done && i < work->open_pixels.count; i++) {
-            const size_t pixel = work->open_pixels.items[i];
-            work->open_pixels.items[open] = pixel;
-            open += work->floor.doses_mj_cm2.items[pixel] < ec_mj_cm2;
+    const float bright_mj_cm2 = brightest_mj_cm2(&work->lit) / 2;
+    const float full_top_mj_cm2 = brightest_mj_cm2(&work->top);
+    for (int level = work->top.level - 1;; level--) {
+        if (!dv_level_dose_load(&work->floor, level, work->top.window, error)) {
+            return false;
         }
-        if (work->open_pixels.count - open > most_landed) {
-            most_landed = work->open_pixels.count - open;
-            best = level;
+        const float full_floor_mj_cm2 = brightest_mj_cm2(&work->floor);
+        double open_pixels = 0;
+        double floor_pixels = 0;
+        for (size_t i = 0; i < work->lit.doses_mj_cm2.count; i++) {
+            if (work->lit.doses_mj_cm2.items[i] >= bright_mj_cm2) {
+                const double covered = work->top.doses_mj_cm2.items[i] / full_top_mj_cm2;
+                open_pixels += 1 - covered;
+                floor_pixels += fmax(work->floor.doses_mj_cm2.items[i] / full_floor_mj_cm2 - covered, 0);
+            }
         }
-        work->open_pixels.count = open;
+        if (level < 0 || floor_pixels >= LEAST_FLOOR_SHARE * open_pixels) {
+            return true;
+        }
     }
-    return done && dv_level_dose_load(&work->floor, best, work->top.window, error);
 }
 
 static bool add_node(deriver *work, dv_fillet *fillet, int column, int row, double reach_mm,
@@ -160,7 +168,7 @@ static void free_deriver(deriver *work) {
     free(work->floor.doses_mj_cm2.items);
     dv_step_wall_free(&work->wall);
     dv_meniscus_table_free(&work->table);
-    free(work->open_pixels.items);
+
     free(work);
 }
 

@@ -16,18 +16,20 @@ static bool is_flat(const dv_pillar *pillar) {
     return dv_face_steepness(&pillar->faces[DV_TOPSIDE]) < DV_LEAST_STEEPNESS;
 }
 
-// Along the side of a face, a stride may leave it by a pixel's rounding. It then sidles back.
+static int gray_under(const walker *at) {
+    return at->on ? at->on->faces[DV_TOPSIDE].gray : 0;
+}
+
+// Along the side of a face, a stride may slip onto the silhouette or off the face. It then sidles back.
 static walker stride(const dv_surface *surface, walker from, double x_mm, double y_mm) {
     static const int SIDLES[] = {0, 1, -1};
-    walker to = from;
-    for (size_t i = 0; i < DV_COUNT(SIDLES); i++) {
-        to.x_mm = from.x_mm + x_mm - SIDLES[i] * y_mm;
-        to.y_mm = from.y_mm + y_mm + SIDLES[i] * x_mm;
-        if ((to.on = dv_surface_follow(surface, DV_TOPSIDE, from.on, to.x_mm, to.y_mm))) {
-            break;
-        }
+    walker best = {0};
+    for (size_t i = 0; i < DV_COUNT(SIDLES) && gray_under(&best) < gray_under(&from); i++) {
+        walker to = {from.x_mm + x_mm - SIDLES[i] * y_mm, from.y_mm + y_mm + SIDLES[i] * x_mm, NULL, NULL};
+        to.on = dv_surface_follow(surface, DV_TOPSIDE, from.on, to.x_mm, to.y_mm);
+        best = gray_under(&to) > gray_under(&best) ? to : best;
     }
-    return to;
+    return best;
 }
 
 // `direction` is 1 uphill and -1 downhill.
@@ -92,6 +94,15 @@ double dv_step_wall_contour_mm(const dv_surface *surface, dv_step_span span, con
     return span.top_mm - fmin(fmax(unspanned_mm, 0), surface->layer_mm) / 2;
 }
 
+// A knife's edge is too thin to cure into a wall.
+static bool has_wall(const dv_surface *surface, dv_step_span span, const dv_pillar *pillar, walker *wall,
+                     double longest_mm) {
+    const arrival up = walk(surface, span.top_mm, 1, longest_mm, wall);
+    return up == AT_HEIGHT
+               ? wall->ahead && 4 * wall->ahead->faces[DV_TOPSIDE].gray >= 3 * pillar->faces[DV_TOPSIDE].gray
+               : up == AT_FLAT && is_ledge_at(wall->ahead, span.top_mm);
+}
+
 bool dv_step_fit_at(const dv_surface *surface, dv_meniscus_table *table, dv_step_span span,
                     const dv_pillar *pillar, dv_step_fit *fit, dv_error *error) {
     const double lc_mm = dv_capillary_length_mm(table->wetting);
@@ -100,13 +111,13 @@ bool dv_step_fit_at(const dv_surface *surface, dv_meniscus_table *table, dv_step
     walker wall = start;
     walker toe = start;
     *fit = (dv_step_fit){0};
-    const arrival up = walk(surface, span.top_mm, 1, LONGEST_WALK_LC * lc_mm, &wall);
-    if (!(up == AT_HEIGHT ? wall.ahead != NULL : up == AT_FLAT && is_ledge_at(wall.ahead, span.top_mm))) {
+    if (!has_wall(surface, span, pillar, &wall, LONGEST_WALK_LC * lc_mm)) {
         return true;
     }
     const arrival down = walk(surface, span.floor_mm, -1, LONGEST_WALK_LC * lc_mm, &toe);
     const bool on_ledge = span.floor_mm == 0 || is_ledge_at(toe.ahead, span.floor_mm);
-    if (down == LOST || (down == AT_FLAT && !is_ledge_at(toe.ahead, span.floor_mm)) ||
+    if (down == LOST || (toe.ahead && toe.ahead->pooled) ||
+        (down == AT_FLAT && !is_ledge_at(toe.ahead, span.floor_mm)) ||
         (span.floor_mm > 0 &&
          surface->heights_mm.items[pillar->first_layer] > span.floor_mm - SAME_HEIGHT_MM) ||
         is_roofed(surface, span, pillar)) {

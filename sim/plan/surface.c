@@ -222,7 +222,10 @@ bool dv_surface_make(dv_surface *surface, const dv_plan *plan, dv_error *error) 
         dv_surface_place_on_mesh(surface, plan->job);
         return true;
     }
-    return dv_surface_place_by_stairs(surface, error);
+    return (!plan->settings->process_gray_smoothing ||
+            dv_surface_place_by_stairs(surface, DV_UNDERSIDE, error)) &&
+           (!plan->settings->process_meniscus_smoothing ||
+            dv_surface_place_by_stairs(surface, DV_TOPSIDE, error));
 }
 
 void dv_surface_free(dv_surface *surface) {

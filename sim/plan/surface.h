@@ -44,7 +44,7 @@ void dv_surface_free(dv_surface *surface);
 
 // Its two ways to place the faces between the layers.
 void dv_surface_place_on_mesh(dv_surface *surface, const struct dv_job *job);
-bool dv_surface_place_by_stairs(dv_surface *surface, dv_error *error);
+bool dv_surface_place_by_stairs(dv_surface *surface, dv_side side, dv_error *error);
 
 // The pixel's pillar whose face on that side is nearest to a height, if it is within `reach_mm`.
 dv_pillar *dv_surface_find(const dv_surface *surface, dv_side side, int column, int row, double z_mm,

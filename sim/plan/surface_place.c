@@ -192,22 +192,20 @@ static void fit_plane(const estimator *work, dv_pillar *pillar) {
     face->placed = true;
 }
 
-bool dv_surface_place_by_stairs(dv_surface *surface, dv_error *error) {
-    for (dv_side side = 0; side < DV_SIDE_COUNT; side++) {
-        const estimator work = {surface, side, dv_alloc(surface->pillars.count + 1, sizeof(guess), error)};
-        if (!work.guesses) {
-            return false;
-        }
-        for (size_t i = 0; i < surface->pillars.count; i++) {
-            guess_terrace(&work, &surface->pillars.items[i], 1, 0);
-            guess_terrace(&work, &surface->pillars.items[i], 0, 1);
-        }
-        for (size_t i = 0; i < surface->pillars.count; i++) {
-            if (work.guesses[i].weight > 0) {
-                fit_plane(&work, &surface->pillars.items[i]);
-            }
-        }
-        free(work.guesses);
+bool dv_surface_place_by_stairs(dv_surface *surface, dv_side side, dv_error *error) {
+    const estimator work = {surface, side, dv_alloc(surface->pillars.count + 1, sizeof(guess), error)};
+    if (!work.guesses) {
+        return false;
     }
+    for (size_t i = 0; i < surface->pillars.count; i++) {
+        guess_terrace(&work, &surface->pillars.items[i], 1, 0);
+        guess_terrace(&work, &surface->pillars.items[i], 0, 1);
+    }
+    for (size_t i = 0; i < surface->pillars.count; i++) {
+        if (work.guesses[i].weight > 0) {
+            fit_plane(&work, &surface->pillars.items[i]);
+        }
+    }
+    free(work.guesses);
     return true;
 }
