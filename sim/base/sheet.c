@@ -66,10 +66,17 @@ static bool split(char *line, char separator, cell_list *cells, dv_error *error)
     return true;
 }
 
+// Loosely, so that a mistyped number is refused later and not passed over. A date is none.
+static bool is_number(const char *cell) {
+    const char *hyphen = strchr(cell + (*cell != '\0'), '-');
+    const bool is_date =
+        (hyphen && strchr(hyphen + 1, '-')) || (strlen(cell) == 10 && cell[2] == '.' && cell[5] == '.');
+    return cell[strspn(cell, "0123456789+-.,eE")] == '\0' && strpbrk(cell, "0123456789") && !is_date;
+}
+
 static bool has_number(const cell_list *cells) {
     for (size_t i = 0; i < cells->count; i++) {
-        const char *cell = cells->items[i];
-        if (cell[strspn(cell, "0123456789+-.,eE")] == '\0' && strpbrk(cell, "0123456789")) {
+        if (is_number(cells->items[i])) {
             return true;
         }
     }
@@ -123,13 +130,20 @@ static bool parse_rows(dv_sheet *sheet, dv_error *error) {
     bool done = true;
     int number = 0;
     size_t header_cells = 0;
+    bool only_labelled = true;
     for (char *line = NULL; done && (line = dv_text_next_line(&rest));) {
         number++;
         if (line[strspn(line, " \t")] == '#' || !(done = split(line, separator, &cells, error)) ||
             cells.count == 0) {
             continue;
         }
+        // Lines such as "Temperature;25" above a header were remarks, not rows.
+        if (only_labelled && sheet->rows > 0 && cells.count > 1 && !has_number(&cells)) {
+            sheet->rows = 0;
+            sheet->cells.count = sheet->lines.count = sheet->header.count = 0;
+        }
         if (sheet->rows > 0 || is_data(&cells, separator)) {
+            only_labelled &= isalpha((unsigned char)cells.items[0][0]) != 0;
             done = sheet->rows == 0 && header_cells > 1 && cells.count > header_cells && separator == ','
                        ? dv_fail(error,
                                  "line %d has more cells than the header. If commas are decimal marks here, "

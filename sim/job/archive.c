@@ -156,6 +156,14 @@ void dv_archive_close(dv_archive *archive) {
     free(archive);
 }
 
+bool dv_zip_is_consistent(const char *path) {
+    zip_t *zip = zip_open(path, ZIP_RDONLY | ZIP_CHECKCONS, NULL);
+    if (zip) {
+        zip_discard(zip);
+    }
+    return zip != NULL;
+}
+
 int dv_archive_count(const dv_archive *archive) {
     return (int)archive->members.count;
 }

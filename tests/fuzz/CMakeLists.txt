@@ -1,0 +1,7 @@
+option(DRYVAT_FUZZ "Build the fuzzer (needs clang; fuzz.sh sets the flags that go with it)" OFF)
+if(DRYVAT_FUZZ)
+    add_executable(dryvat_fuzzer fuzzer.c)
+    target_link_libraries(dryvat_fuzzer PRIVATE dryvat_test_support)
+    target_link_options(dryvat_fuzzer PRIVATE -fsanitize=fuzzer)
+    add_dependencies(dryvat_fuzzer dryvat_cli)
+endif()

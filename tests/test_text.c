@@ -1,0 +1,132 @@
+// Text as people, Windows and spreadsheets save it.
+#include "base/ini.h"
+#include "base/sheet.h"
+#include "base/text.h"
+#include "support/support.h"
+
+#define BYTES(text) (const uint8_t *)text, sizeof text - 1
+
+static void assert_decodes(const uint8_t *bytes, size_t size, const char *expected) {
+    char *text = dv_text_decode(bytes, size, &failure);
+    assert_done(text);
+    assert_string_equal(text, expected);
+    free(text);
+}
+
+TEST(every_encoding_and_line_end_gives_the_same_text) {
+    const char *clean = "5\xC2\xB5\n";
+    assert_decodes(BYTES("\xEF\xBB\xBF"
+                         "5\xC2\xB5\r\n"),
+                   clean);
+    assert_decodes(BYTES("5\xB5\r"), clean);
+    assert_decodes(BYTES("\xFF\xFE"
+                         "5\0\xB5\0\r\0\n\0"),
+                   clean);
+    assert_decodes(BYTES("\xFE\xFF\0"
+                         "5\0\xB5\0\n"),
+                   clean);
+    assert_decodes(BYTES("5\0\xB5\0\n\0"), clean);
+    assert_decodes(BYTES("\xFF\xFE\0\0"
+                         "5\0\0\0\xB5\0\0\0\n\0\0\0"),
+                   clean);
+    assert_decodes(BYTES("\xE2\x88\x92"
+                         "1\xC2\xA0mm"),
+                   "-1 mm");
+    assert_refused(dv_text_decode(BYTES("ab\0\0cd"), &failure), "not a text file");
+}
+
+TEST(numbers_take_either_decimal_mark_unless_that_is_ambiguous) {
+    static const struct {
+        const char *text;
+        double value;
+    } good[] = {{" 2.5 ", 2.5},   {"2,5", 2.5},           {"0,125", 0.125},
+                {"+1E-3", 0.001}, {"1234,567", 1234.567}, {".5", 0.5}};
+    static const char *const bad[] = {"", "nan", "inf", "1e999", "0x10", "1.2.3", "1,2.3", "2 s"};
+    double value = 0;
+    for (size_t i = 0; i < DV_COUNT(good); i++) {
+        assert_done(dv_parse_number(good[i].text, &value, &failure));
+        assert_near(value, good[i].value, 0);
+    }
+    for (size_t i = 0; i < DV_COUNT(bad); i++) {
+        assert_refused(dv_parse_number(bad[i], &value, &failure), "is not a number");
+    }
+    assert_refused(dv_parse_number("1,250", &value, &failure), "ambiguous");
+}
+
+TEST(words_are_ordered_and_shown_safely) {
+    assert_true(dv_natural_compare("a2.png", "A10.png") < 0);
+    assert_int_equal(dv_natural_compare("a007", "A7"), 0);
+    assert_int_equal(dv_edit_distance("kitten", "Sitting"), 3);
+    char shown[6];
+    dv_text_put(shown, sizeof shown, "a\x1B\xFF\n\xC2\xB5");
+    assert_string_equal(shown, "a???");
+}
+
+TEST(every_way_to_save_a_table_gives_its_numbers) {
+    static const char *const tables[] = {
+        "dose_mj_cm2,cure_depth_um\n1.5,20\n3,45.5\n",
+        "Working curve 3, run 2\n\n DOSE_MJ_CM2 , Cure_Depth_um \r\n\r\n1.5 , 20\r\n,\r\n3,45.5,,",
+        "Dose (mJ/cm\xB2);Cure depth (\xB5m)\n1,5;20\n3;45,5\n",
+        "sep=;\ndose_mj_cm2;cure_depth_um\n1,5;20\n3;45,5\n",
+        "Run;3\ndose_mj_cm2;cure_depth_um\n1,5;20\n3;45,5\n",
+        "Date,2024-05-01\ndose_mj_cm2,cure_depth_um\n1.5,20\n3,45.5\n",
+        "# measured\ncure_depth_um\tdose_mj_cm2\n20\t1,5\n# again\n45,5\t3\n",
+        "\"dose_mj_cm2\",\"cure_depth_um\"\n\"1,5\",\"20\"\n\"3\",\"45,5\"\n",
+        "Run 3\ndose_mj_cm2   cure_depth_um\n  1.5   20\n  3   45.5\n"};
+    for (size_t i = 0; i < DV_COUNT(tables); i++) {
+        dv_sheet sheet;
+        assert_done(dv_sheet_parse(&sheet, "table", (const uint8_t *)tables[i], strlen(tables[i]), &failure));
+        const int columns[] = {dv_sheet_column(&sheet, "dose_mj_cm2"),
+                               dv_sheet_column(&sheet, "cure_depth_um")};
+        assert_true(sheet.rows == 2 && columns[0] >= 0 && columns[1] >= 0);
+        for (int cell = 0; cell < 4; cell++) {
+            double value = 0;
+            assert_done(dv_sheet_number(&sheet, cell / 2, columns[cell % 2], &value, &failure));
+            assert_near(value, ((double[]){1.5, 20, 3, 45.5})[cell], 0);
+        }
+        dv_sheet_free(&sheet);
+    }
+}
+
+TEST(an_ambiguous_table_names_its_line_and_the_cause) {
+    static const char *const cases[][2] = {
+        {"dose,depth\n1,5,20\n", "line 2 has more cells than the header. If commas"},
+        {"1,20\n3,45,5\n", "line 2 has 3 cells"},
+        {"dose;depth\n\n1;1,250\n", "line 3, column 2: \"1,250\" is ambiguous"},
+        {"dose;depth\n1\n2;3\n", "line 2, column 2: the cell is empty"},
+        {"dose,depth\n", "there is no row of numbers"}};
+    for (size_t i = 0; i < DV_COUNT(cases); i++) {
+        dv_sheet sheet;
+        double value = 0;
+        assert_refused(
+            dv_sheet_parse(&sheet, "table", (const uint8_t *)cases[i][0], strlen(cases[i][0]), &failure) &&
+                dv_sheet_number(&sheet, 0, 1, &value, &failure),
+            cases[i][1]);
+        dv_sheet_free(&sheet);
+    }
+}
+
+static bool collect(void *context, const char *section, const char *key, const char *value, int line,
+                    dv_error *error) {
+    char *text = context;
+    snprintf(text + strlen(text), 1024 - strlen(text), "%d %s.%s=%s|", line, section, key, value);
+    return *value != '!' || dv_fail(error, "too loud");
+}
+
+TEST(ini_text_may_be_loose) {
+    char seen[1024] = "";
+    char text[] = "My print\n\n [ job ] \n   path = \"a ; b\" ; why\n\tcolour: #5 # note\n";
+    assert_done(dv_ini_parse(text, collect, seen, &failure));
+    assert_string_equal(seen, "4 job.path=a ; b|5 job.colour=#5|");
+    char long_line[512];
+    snprintf(long_line, sizeof long_line, "[job]\npath = %0400dz\n", 0);
+    assert_done(dv_ini_parse(long_line, collect, seen, &failure));
+    assert_contains(seen, "0z|");
+    assert_refused(dv_ini_parse((char[]){"[job]\npath\n"}, collect, seen, &failure), "line 2: expected");
+    assert_refused(dv_ini_parse((char[]){"[job]\n\na = !\n"}, collect, seen, &failure), "line 3: too loud");
+}
+
+RUN_TESTS(T(every_encoding_and_line_end_gives_the_same_text),
+          T(numbers_take_either_decimal_mark_unless_that_is_ambiguous), T(words_are_ordered_and_shown_safely),
+          T(every_way_to_save_a_table_gives_its_numbers), T(an_ambiguous_table_names_its_line_and_the_cause),
+          T(ini_text_may_be_loose))
