@@ -3,6 +3,8 @@
 #include "support/support.h"
 
 #include <hdf5.h>
+#include <sys/stat.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 static const char SMALL[] = "--size 700x440 --screenshot shot.png --json";
@@ -25,18 +27,19 @@ static void make_trace(void) {
 typedef struct shot {
     int columns, rows;
     uint64_t hash;
-    double cured_pixels;
+    double cured_pixels, starved_pixels;
 } shot;
 
 static shot read_shot(void) {
     cairo_surface_t *image = cairo_image_surface_create_from_png("shot.png");
     assert_int_equal(cairo_surface_status(image), CAIRO_STATUS_SUCCESS);
-    shot read = {cairo_image_surface_get_width(image), cairo_image_surface_get_height(image), 0, 0};
+    shot read = {cairo_image_surface_get_width(image), cairo_image_surface_get_height(image), 0, 0, 0};
     for (int row = 0; row < read.rows; row++) {
         for (int column = 0; column < read.columns; column++) {
             const vz_colour colour = vz_image_row(image, row)[column] & 0xFFFFFF;
             read.hash = read.hash * 1000003 + colour;
             read.cured_pixels += colour == VZ_AS_DESIGNED;
+            read.starved_pixels += colour == VZ_STARVED;
         }
     }
     cairo_surface_destroy(image);
@@ -100,6 +103,17 @@ TEST(the_options_choose_the_moment_and_the_place) {
     shown = view("--time 0.5");
     assert_near(json_number_at(shown, "time_s"), 0.5, 0);
     assert_near(json_number_at(shown, "layer"), 1, 0);
+}
+
+TEST(the_pressure_view_hatches_where_resin_starves) {
+    write_boxes("square", 2, 200, 200, (const box[]){{1, 2, 20, 20, 160, 160, 255}, {0}});
+    // An 8 mm square starves at 0.06 mm/s, and fills at a quarter of that.
+    const char *command =
+        "view square --printer oil-interface --set process.z_mode=continuous --page layer --show pressure";
+    assert_int_equal(dryvat("%s %s", command, SMALL).status, 0);
+    const double hatched = read_shot().starved_pixels;
+    assert_int_equal(dryvat("%s --set process.rise_speed_mm_s=0.015 %s", command, SMALL).status, 0);
+    assert_true(hatched > 2000 && read_shot().starved_pixels < 100); // the legend has a swatch
 }
 
 TEST(explore_on_a_trace_gives_what_the_job_gives) {
@@ -166,6 +180,19 @@ TEST(bad_usage_is_refused) {
     assert_view_refused("bar.h5 --screenshot x.png --try resin.dp_um=-1", "resin.dp_um");
 }
 
+TEST(a_headless_build_says_what_it_lacks) {
+    dv_bytes program = read_bytes(BINARY_DIR "/bin/dryvat");
+    write_bytes("alone", program.items, program.count);
+    free(program.items);
+    assert_int_equal(chmod("alone", 0700), 0);
+    const int status = system("./alone view bar.h5 2> said.txt");
+    assert_int_equal(WEXITSTATUS(status), 2);
+    dv_bytes said = read_bytes("said.txt");
+    assert_done(dv_push(&said, &failure, 0));
+    assert_contains((const char *)said.items, "-DDRYVAT_VIZ=ON");
+    free(said.items);
+}
+
 TEST(the_benchmark_gives_its_three_figures) {
     make_trace();
     const outcome measured = dryvat("view bar.h5 --benchmark --size 560x350 --json");
@@ -176,7 +203,8 @@ TEST(the_benchmark_gives_its_three_figures) {
 }
 
 RUN_TESTS(T(every_page_has_a_picture_of_its_own), T(a_layer_is_drawn_to_scale_at_any_density),
-          T(the_options_choose_the_moment_and_the_place), T(explore_on_a_trace_gives_what_the_job_gives),
+          T(the_options_choose_the_moment_and_the_place), T(the_pressure_view_hatches_where_resin_starves),
+          T(explore_on_a_trace_gives_what_the_job_gives),
           T(explore_says_when_a_trace_cannot_give_its_time_again),
           T(an_empty_job_of_no_duration_is_shown_too), T(bad_traces_are_refused), T(bad_usage_is_refused),
-          T(the_benchmark_gives_its_three_figures))
+          T(a_headless_build_says_what_it_lacks), T(the_benchmark_gives_its_three_figures))

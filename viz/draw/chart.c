@@ -115,7 +115,9 @@ vz_chart vz_chart_draw(const vz_canvas *canvas, vz_rect rect, vz_axis x, vz_axis
                 tick_label(&ticks, i).text);
     }
     draw_x_axis(&chart);
-    const vz_xy origin = {plot.x, vz_bottom(plot)};
+    const double outside =
+        0.5 * fmax(round(canvas->scale), 1) / canvas->scale; // or a picture would cover them
+    const vz_xy origin = {plot.x - outside, vz_bottom(plot) + outside};
     vz_line(canvas, origin, (vz_xy){vz_right(plot), origin.y}, theme->rule, 1);
     vz_line(canvas, origin, (vz_xy){origin.x, plot.y}, theme->rule, 1);
     vz_text_in(canvas, (vz_rect){rect.x, rect.y, rect.width, VZ_LINE},

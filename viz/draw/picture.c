@@ -104,7 +104,7 @@ static vz_colour colour_at(const sampling *work, const vz_colour *shades, size_t
     }
     if (show == VZ_PRESSURE && work->second[at] > 0) {
         const size_t columns = (size_t)work->window.columns;
-        if ((at % columns + at / columns) % 8 < 3) {
+        if ((at % columns + at / columns) % 11 < 2) {
             return VZ_STARVED;
         }
     }

@@ -75,7 +75,7 @@ vz_map vz_show_map(vz_show show) {
 
 vz_words vz_slice_title(const dv_result *result, const vz_slice *slice) {
     static const char *const titles[VZ_SHOW_COUNT] = {"Mask", "Dose", "Cured against designed",
-                                                      "Refill suction"};
+                                                      "Suction on a rigid window"};
     return slice->cut == VZ_CUT_XY
                ? vz_say("%s, layer %d", titles[slice->show], vz_layer_at_height(result, slice->at_mm))
                : vz_say("%s, at %s = %s mm", titles[slice->show], slice->cut == VZ_CUT_XZ ? "Y" : "X",
@@ -101,10 +101,10 @@ void vz_picture_legend(const vz_canvas *canvas, vz_rect rect, const dv_result *r
     const double ec_mj_cm2 = dv_settings_get(dv_result_settings(result), "resin.ec_mj_cm2").number;
     const vz_words label = show == VZ_DOSE ? vz_say("mJ/cm², cures from %s", vz_number(ec_mj_cm2, 3).text)
                                            : vz_say(show == VZ_MASK ? "Gray" : "kPa");
-    rect.width = fmin(rect.width, 480);
+    rect.width = fmin(rect.width, show == VZ_PRESSURE ? 560 : 480);
     if (show == VZ_PRESSURE) {
-        vz_keys(canvas, (vz_xy){vz_cut_right(&rect, 84).x + 14, start.y}, VZ_LEFT,
-                &(vz_key){VZ_STARVED, "Starved"}, 1);
+        vz_keys(canvas, (vz_xy){vz_cut_right(&rect, 130).x + 14, start.y}, VZ_LEFT,
+                &(vz_key){VZ_STARVED, "Hatched: starved"}, 1);
     }
     vz_map_legend(canvas, rect, vz_show_map(show), (vz_axis){0, picture->top, label.text, VZ_LINEAR},
                   show == VZ_DOSE ? ec_mj_cm2 : NAN);

@@ -66,6 +66,9 @@ const dv_exposure *vz_layer_exposures(const dv_result *result, int layer, size_t
 
 vz_words vz_activity(const dv_result *result, double time_s) {
     const dv_machine_state state = dv_result_state(result, time_s);
+    size_t count = 0;
+    const dv_exposure *exposures = dv_result_exposures(result, &count);
+    const bool on_meniscus = state.exposure >= 0 && exposures[state.exposure].on_meniscus;
     const bool glides = state.speed_mm_s[DV_ACTOR_X] != 0;
     const double rise_mm_s = state.speed_mm_s[DV_ACTOR_Z];
     const bool is_top_down = vz_setting_is(result, "printer.orientation", "top-down");
@@ -75,6 +78,7 @@ vz_words vz_activity(const dv_result *result, double time_s) {
     } cases[] = {{time_s >= dv_result_summary(result)->time.total_s, "The print is done"},
                  {state.light > 0 && vz_event_during(result, DV_EVENT_TRACK, time_s),
                   "Exposing: the mirror holds the image"},
+                 {on_meniscus, "Curing the menisci"},
                  {state.light > 0 && glides, "Exposing while the stage glides"},
                  {state.light > 0 && rise_mm_s != 0, "Exposing while the plate moves on"},
                  {state.light > 0, "Exposing"},

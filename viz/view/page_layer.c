@@ -23,7 +23,7 @@ static void draw_pixel_grid(const vz_app *app, const vz_chart *frame, vz_cut cut
     const double hair = 1 / frame->canvas->scale;
     const double pitch_mm = cut == VZ_CUT_YZ ? grid->pixel_y_mm : grid->pixel_x_mm;
     const double origin_mm = cut == VZ_CUT_YZ ? grid->bottom_mm : grid->left_mm;
-    if (fmin(grid->pixel_x_mm, grid->pixel_y_mm) < GRID_FROM_POINTS * point_mm) {
+    if (fmin(grid->pixel_x_mm, grid->pixel_y_mm) < (cut == VZ_CUT_XY ? 1 : 2) * GRID_FROM_POINTS * point_mm) {
         return;
     }
     const double first_x_mm = origin_mm + pitch_mm * ceil((frame->x.low - origin_mm) / pitch_mm);
