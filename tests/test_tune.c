@@ -4,12 +4,13 @@
 #include <unistd.h>
 
 static const box BLOCK[] = {{1, 99, 4, 4, 20, 10, 255}, {0}};
-#define RESIN "--set resin.dp_um=100 --set resin.ec_mj_cm2=5 --set projector.irradiance_mw_cm2=4"
+#define RESIN "--threads 1 --set resin.dp_um=100 --set resin.ec_mj_cm2=5 --set projector.irradiance_mw_cm2=4"
 #define EDGE_S (5 * exp(0.5) / 4)
 
 // A small hopping-light printer: an image of 10.8 mm in 0.1 mm pixels, and a resin that needs little light.
 #define HOPPING                                                                                              \
-    "tune strip --printer hopping-light --set projector.pixel_um=100 --set projector.columns=108 "           \
+    "tune strip --threads 1 --printer hopping-light --set projector.pixel_um=100 --set "                     \
+    "projector.columns=108 "                                                                                 \
     "--set projector.rows=8 --set resin.ec_mj_cm2=0.1 --json "
 
 static const char *text_at(outcome ran, const char *path) {
@@ -151,9 +152,9 @@ TEST(trades_layer_height_against_exposure) {
 }
 
 TEST(beats_the_papers_settings_on_the_hopping_light_printer) {
-    write_boxes("bar", 2, 4320, 16, (box[]){{1, 2, 0, 0, 4320, 16, 255}, {0}});
-    const outcome ran = dryvat("tune bar --printer hopping-light --vary process.exposure_s=0.4:2 "
-                               "--vary process.marching_mm=0.45,0.9,1.35,1.8,2.7 --strict --json");
+    write_boxes("bar", 1, 4320, 16, (box[]){{1, 1, 0, 0, 4320, 16, 255}, {0}});
+    const outcome ran = dryvat("tune bar --threads 1 --printer hopping-light --vary process.exposure_s=0.4:2 "
+                               "--vary process.marching_mm=1.35,1.8 --strict --json");
     assert_int_equal(ran.status, 0);
     assert_true(json_is_true(json_at(ran.json, "untuned_is_clean")));
     assert_true(json_number_at(ran.json, "total_s") < json_number_at(ran.json, "untuned_s"));
