@@ -38,7 +38,7 @@ static cli_status dispatch(int count, char **words, dv_error *error) {
     const cli_command *command = &DRYVAT;
     char path[96] = "dryvat";
     int at = 0;
-    while (command->children) {
+    while (!command->run) {
         const char *word = ++at < count ? words[at] : NULL;
         if (word && (strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0 || strcmp(word, "help") == 0)) {
             cli_print_help(command, path, stdout);

@@ -32,7 +32,8 @@ static void add_exposure(const dv_result *result, const dv_exposure *exposure, d
 }
 
 static void survey_design(const dv_result *result, dv_layer *layer) {
-    const dv_shape shape = layer->image < 0 ? (dv_shape){0} : result->stack->shapes[layer->image];
+    static const dv_shape dark;
+    const dv_shape shape = layer->image < 0 ? dark : result->stack->shapes[layer->image];
     layer->area_mm2 = shape.area_mm2;
     layer->lit_pixels = (double)shape.lit_pixels;
     layer->gray_sum = (double)shape.gray_sum;

@@ -26,6 +26,9 @@ static int compare_visits(const void *a, const void *b) {
 }
 
 static bool list_visits(const dv_timeline *timeline, visits *list, dv_error *error) {
+    if (!dv_reserve(list, timeline->layers.count, error)) {
+        return false;
+    }
     for (size_t i = 0; i < timeline->layers.count; i++) {
         if (!dv_push(list, error, (visit){timeline->layers.items[i].z_mm, (int)i + 1, 0, 0})) {
             return false;

@@ -102,9 +102,10 @@ bool dv_h5_read_whole_attribute(hid_t object, const char *name, int *value) {
     return read_attribute(object, name, H5T_NATIVE_INT, value);
 }
 
-// NOLINTNEXTLINE(readability-non-const-parameter): HDF5 fixes the signature
-static herr_t refuse_link(const char *parent_file, const char *parent_group, const char *file,
-                          const char *object, unsigned *flags, hid_t access, void *context) {
+static herr_t
+refuse_link(const char *parent_file, const char *parent_group, const char *file, const char *object,
+            unsigned *flags, // NOLINT(readability-non-const-parameter): HDF5 fixes the signature
+            hid_t access, void *context) {
     (void)parent_file, (void)parent_group, (void)file, (void)object, (void)flags, (void)access, (void)context;
     return -1;
 }

@@ -254,7 +254,7 @@ static bool add_dense(const pass *work, int tile, float flat_mj_cm2, dv_error *e
         return true;
     }
     dv_tile gains;
-    dv_tile unmapped;
+    dv_tile unmapped = {0};
     map_gains(work, tile, &gains);
     if (isnan(flat_mj_cm2)) {
         dv_tile_blur_rows(&unmapped, shine->rows.items, shine->down.values.items, shine->down.count, false);
