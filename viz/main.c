@@ -1,4 +1,5 @@
 // dryvat-viz: the commands that draw. dryvat starts it, and has answered --help by then.
+#include "report/report.h"
 #include "start_viz.h"
 #include "view/view.h"
 
@@ -10,6 +11,7 @@ static const struct {
     cli_status (*run)(const cli_arguments *arguments, dv_error *error);
 } COMMANDS[] = {
     {&cli_command_view, vz_view},
+    {&cli_command_report, vz_report},
 };
 
 static cli_status dispatch(int count, char **words, dv_error *error) {
