@@ -14,6 +14,14 @@ static double number(const dv_sheet *manifest, int row, const char *prefix, cons
     return strtod(cell(manifest, row, column), NULL);
 }
 
+// How docs/formats.md accounts for our time less the stored one, which is rounded down to a second.
+static const struct {
+    const char *file;
+    double difference_s;
+} EXPLAINED[] = {{"layer_change.sl1", 8 + 4},     {"AA_TEST.cbddlp", -3.2 + 0.8 - 0.2},
+                 {"pyramid.ctb", -20 + 2.1 - 1},  {"Example_ELEGOO_SATURN.ctb", 137.5 + 17.8 - 7.1},
+                 {"Example_GOO.goo", 43.3 - 5.6}, {"Example_Photon_Mono_4K.pwma", 213 + 42.9 - 7.1}};
+
 static void check_sample(const dv_sheet *manifest, int row, const char *path) {
     dv_result *result = simulate(path, "");
     const dv_summary *summary = dv_result_summary(result);
@@ -29,6 +37,11 @@ static void check_sample(const dv_sheet *manifest, int row, const char *path) {
     if (strstr("ctb goo anycubic", summary->job.format)) {
         assert_near(summary->job.stored_time_s, time_s, 0);
         assert_near(summary->designed_ml, volume_ml, 0.015 * volume_ml);
+    }
+    for (size_t i = 0; i < DV_COUNT(EXPLAINED); i++) {
+        if (strcmp(EXPLAINED[i].file, summary->job.name) == 0) {
+            assert_near(summary->time.total_s, time_s + 0.5 + EXPLAINED[i].difference_s, 0.6);
+        }
     }
     const char *writer = cell(manifest, row, "writer");
     if (strstr(writer, "PrusaSlicer-2.6") || strstr(writer, "PrusaSlicer-2.7")) {

@@ -39,8 +39,8 @@ TEST(numbers_take_either_decimal_mark_unless_that_is_ambiguous) {
     static const struct {
         const char *text;
         double value;
-    } good[] = {{" 2.5 ", 2.5},   {"2,5", 2.5},           {"0,125", 0.125},
-                {"+1E-3", 0.001}, {"1234,567", 1234.567}, {".5", 0.5}};
+    } good[] = {{" 2.5 ", 2.5},         {"2,5", 2.5}, {"0,125", 0.125},    {"+1E-3", 0.001},
+                {"1234,567", 1234.567}, {".5", 0.5},  {"1,100.5", 1100.5}, {"1.002.100,125", 1002100.125}};
     static const char *const bad[] = {"", "nan", "inf", "1e999", "0x10", "1.2.3", "1,2.3", "2 s"};
     double value = 0;
     for (size_t i = 0; i < DV_COUNT(good); i++) {
@@ -70,6 +70,7 @@ TEST(every_way_to_save_a_table_gives_its_numbers) {
         "sep=;\ndose_mj_cm2;cure_depth_um\n1,5;20\n3;45,5\n",
         "Run;3\ndose_mj_cm2;cure_depth_um\n1,5;20\n3;45,5\n",
         "Date,2024-05-01\ndose_mj_cm2,cure_depth_um\n1.5,20\n3,45.5\n",
+        "```csv\ndose_mj_cm2,cure_depth_um\n1.5,20\n3,45.5\n```\n",
         "# measured\ncure_depth_um\tdose_mj_cm2\n20\t1,5\n# again\n45,5\t3\n",
         "\"dose_mj_cm2\",\"cure_depth_um\"\n\"1,5\",\"20\"\n\"3\",\"45,5\"\n",
         "Run 3\ndose_mj_cm2   cure_depth_um\n  1.5   20\n  3   45.5\n"};
@@ -94,6 +95,7 @@ TEST(an_ambiguous_table_names_its_line_and_the_cause) {
         {"1,20\n3,45,5\n", "line 2 has 3 cells"},
         {"dose;depth\n\n1;1,250\n", "line 3, column 2: \"1,250\" is ambiguous"},
         {"dose;depth\n1\n2;3\n", "line 2, column 2: the cell is empty"},
+        {"#DIV/0!,x2,3\n1,2,3\n", "line 1, column 2"},
         {"dose,depth\n", "there is no row of numbers"}};
     for (size_t i = 0; i < DV_COUNT(cases); i++) {
         dv_sheet sheet;
@@ -104,6 +106,12 @@ TEST(an_ambiguous_table_names_its_line_and_the_cause) {
             cases[i][1]);
         dv_sheet_free(&sheet);
     }
+}
+
+TEST(a_gray_table_may_have_remarks_beside_its_numbers) {
+    write_text("gray.csv", "Remarks;Reading;Gray\nchecked;1;51\n;10;255\n");
+    const outcome cured = dryvat("calc cure --set projector.gray_table=gray.csv --gray 51 --json");
+    assert_near(json_number_at(cured.json, "irradiance_mw_cm2"), 3 * 0.1, 1e-6);
 }
 
 static bool collect(void *context, const char *section, const char *key, const char *value, int line,
@@ -129,4 +137,4 @@ TEST(ini_text_may_be_loose) {
 RUN_TESTS(T(every_encoding_and_line_end_gives_the_same_text),
           T(numbers_take_either_decimal_mark_unless_that_is_ambiguous), T(words_are_ordered_and_shown_safely),
           T(every_way_to_save_a_table_gives_its_numbers), T(an_ambiguous_table_names_its_line_and_the_cause),
-          T(ini_text_may_be_loose))
+          T(a_gray_table_may_have_remarks_beside_its_numbers), T(ini_text_may_be_loose))

@@ -140,6 +140,15 @@ TEST(byu_expands_groups_and_variables) {
     dv_result_free(result);
 }
 
+TEST(byu_assumes_its_usual_pixel_unless_told) {
+    write_byu("byu", "{}");
+    write_layer("byu/slices/1.png", 1, 2560, 1600, paint_boxes, (box[]){{1, 1, 5, 5, 9, 9, 255}, {0}});
+    assert_string_equal(stored_setting("byu", "projector.pixel_um"), "7.6");
+    dv_result *result = simulate("byu", "job.pixel_um=10");
+    assert_near(dv_result_grid(result)->pixel_x_mm, 0.01, 0);
+    dv_result_free(result);
+}
+
 TEST(byu_names_what_it_refuses) {
     static const char *const cases[][2] = {
         {"{\"Position settings\": {\"Special layer techniques\": {\"Squeeze out resin\": {\"Enable "
@@ -186,4 +195,5 @@ RUN_TESTS(T(sl1_is_timed_as_its_slicer_reckons), T(an_exposure_profile_is_timed_
           T(an_sl1_must_be_whole), T(uvj_takes_partial_values_for_each_layer),
           T(byu_repeats_layers_and_moves_with_its_own_acceleration),
           T(byu_exposes_several_images_at_one_height), T(byu_expands_groups_and_variables),
-          T(byu_names_what_it_refuses), T(known_formats_are_refused_by_name_with_a_way_forward))
+          T(byu_assumes_its_usual_pixel_unless_told), T(byu_names_what_it_refuses),
+          T(known_formats_are_refused_by_name_with_a_way_forward))

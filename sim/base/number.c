@@ -29,6 +29,23 @@ static bool could_group_thousands(const char *text, const char *comma) {
            strspn(comma + 1, "0123456789") == 3;
 }
 
+// With both marks, as in 1,100.5 and 1.100,5, the first groups thousands. Returns whether it was dropped.
+static bool drop_grouping(char *text) {
+    char *first = strpbrk(text, ".,");
+    const char *last = first;
+    while (last && *last == *first && strspn(last + 1, "0123456789") == 3) {
+        last += 4;
+    }
+    if (!first || last == first || *last != (*first == ',' ? '.' : ',')) {
+        return false;
+    }
+    const char mark = *first;
+    for (const char *in = first; (*first = *in); in++) {
+        first += in >= last || *in != mark;
+    }
+    return true;
+}
+
 bool dv_parse_number(const char *text, double *value, dv_error *error) {
     while (isspace((unsigned char)*text)) {
         text++;
@@ -43,9 +60,10 @@ bool dv_parse_number(const char *text, double *value, dv_error *error) {
     }
     memcpy(plain, text, length);
     plain[length] = '\0';
+    const bool was_grouped = drop_grouping(plain);
     char *comma = strchr(plain, ',');
     if (comma) {
-        if (could_group_thousands(plain, comma)) {
+        if (!was_grouped && could_group_thousands(plain, comma)) {
             return dv_fail(error, "\"%s\" is ambiguous: write it with a decimal point, or without the comma",
                            plain);
         }

@@ -123,6 +123,16 @@ static bool set_header(dv_sheet *sheet, const cell_list *cells, dv_error *error)
     return true;
 }
 
+// A spreadsheet's failed cell (#DIV/0!, #N/A) starts no comment. The fence around a pasted table is one.
+static bool is_comment(const char *line) {
+    line += strspn(line, " \t");
+    if (*line != '#') {
+        return strncmp(line, "```", 3) == 0;
+    }
+    const size_t length = strspn(line + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0");
+    return !(length >= 3 && (line[length + 1] == '!' || line[length + 1] == '?' || line[2] == '/'));
+}
+
 static bool parse_rows(dv_sheet *sheet, dv_error *error) {
     const char separator = find_separator(sheet->text);
     cell_list cells = {0};
@@ -133,8 +143,7 @@ static bool parse_rows(dv_sheet *sheet, dv_error *error) {
     bool only_labelled = true;
     for (char *line = NULL; done && (line = dv_text_next_line(&rest));) {
         number++;
-        if (line[strspn(line, " \t")] == '#' || !(done = split(line, separator, &cells, error)) ||
-            cells.count == 0) {
+        if (is_comment(line) || !(done = split(line, separator, &cells, error)) || cells.count == 0) {
             continue;
         }
         // Lines such as "Temperature;25" above a header were remarks, not rows.

@@ -9,18 +9,32 @@
 static const double WELL_CHOSEN_LAYER_SHARE = 0.8;
 static const double USUAL_BLUR_PIXELS = 0.4;
 
+// Among more than two columns, those that start without a number are remarks.
+static bool find_columns(const dv_sheet *sheet, int columns[2], dv_error *error) {
+    int count = 0;
+    for (int column = 0; column < sheet->columns; column++) {
+        double value = 0;
+        if (sheet->columns <= 2 || dv_sheet_number(sheet, 0, column, &value, error)) {
+            columns[count++ % 2] = column;
+        }
+    }
+    return count == 2 || dv_fail(error, "%s: it needs two columns of numbers, gray and a reading, and has %d",
+                                 sheet->name, count);
+}
+
 // Fills `readings` at each gray that the table has.
 static bool read_readings(const dv_sheet *sheet, double readings[256], dv_error *error) {
-    const int gray_column = dv_sheet_column(sheet, "gray") == 1 || dv_sheet_column(sheet, "grey") == 1;
-    if (sheet->columns != 2) {
-        return dv_fail(error, "%s: it needs two columns, gray and a reading, and has %d", sheet->name,
-                       sheet->columns);
+    int columns[2];
+    if (!find_columns(sheet, columns, error)) {
+        return false;
     }
+    const bool gray_is_last =
+        dv_sheet_column(sheet, "gray") == columns[1] || dv_sheet_column(sheet, "grey") == columns[1];
     for (int row = 0; row < sheet->rows; row++) {
         double gray = 0;
         double reading = 0;
-        if (!dv_sheet_number(sheet, row, gray_column, &gray, error) ||
-            !dv_sheet_number(sheet, row, !gray_column, &reading, error)) {
+        if (!dv_sheet_number(sheet, row, columns[gray_is_last], &gray, error) ||
+            !dv_sheet_number(sheet, row, columns[!gray_is_last], &reading, error)) {
             return false;
         }
         if (gray < 0 || gray > 255 || gray != floor(gray) || reading < 0 || !isnan(readings[(int)gray])) {

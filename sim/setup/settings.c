@@ -75,7 +75,8 @@ static const dv_assignment *winner(const dv_setup *setup, const dv_setup *stored
 
 static bool settle_pixels(dv_settings *settings, dv_error *error) {
     const dv_assignment *pixel = &settings->of[DV_KEY(projector, pixel_um)];
-    if (pixel->rank == DV_RANK_DEFAULT && !isnan(settings->job_pixel_um) &&
+    const bool is_guess = pixel->rank == DV_RANK_DEFAULT || (pixel->rank == DV_RANK_JOB && pixel->assumed);
+    if (is_guess && !isnan(settings->job_pixel_um) &&
         !dv_settings_derive(settings, pixel->key, settings->job_pixel_um, "job.pixel_um", false, error)) {
         return false;
     }

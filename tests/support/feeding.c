@@ -50,6 +50,7 @@ static bool feed_files(const feeding_target *target, const uint8_t *bytes, size_
     for (const char *const *file = target->files; *file; file++) {
         const uint8_t *end = file[1] && size > 0 ? memchr(bytes, '\f', size) : NULL;
         const size_t length = end ? (size_t)(end - bytes) : size;
+        remove(*file); // some file systems flush a file that is rewritten in place
         write_bytes(*file, bytes, length);
         bytes += length + (end != NULL);
         size -= length + (end != NULL);
@@ -60,6 +61,7 @@ static bool feed_files(const feeding_target *target, const uint8_t *bytes, size_
 // The input leaves out the previews, which fill the first 195 kB.
 static bool feed_goo(const feeding_target *target, const uint8_t *bytes, size_t size) {
     const size_t head = size < GOO_MAGIC_BYTES ? size : GOO_MAGIC_BYTES;
+    remove(target->job);
     FILE *file = fopen(target->job, "wb");
     assert_non_null(file);
     fwrite(bytes, 1, head, file);
@@ -102,6 +104,7 @@ static bool feed_sheet(const feeding_target *target, const uint8_t *bytes, size_
 
 // Only read, since a scenario may name any file.
 static bool feed_scenario(const feeding_target *target, const uint8_t *bytes, size_t size) {
+    remove(target->job);
     write_bytes(target->job, bytes, size);
     dv_setup *setup = make_setup("");
     const bool accepted = dv_setup_read_scenario(setup, target->job, &failure);
