@@ -8,6 +8,7 @@ dryvat_registry(readers.inc ${CMAKE_CURRENT_SOURCE_DIR}/job/read_)
 dryvat_registry(checks.inc ${CMAKE_CURRENT_SOURCE_DIR}/part/check_)
 dryvat_registry(commands.inc ${CMAKE_CURRENT_SOURCE_DIR}/cli/command_)
 dryvat_registry(calcs.inc ${CMAKE_CURRENT_SOURCE_DIR}/cli/calc_)
+dryvat_registry(calibrations.inc ${CMAKE_CURRENT_SOURCE_DIR}/cli/calibrate_)
 
 # The library's objects, with their private headers: the tests link these.
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
