@@ -15,6 +15,9 @@ static const double DOSE_MARGIN = 1.5;
 // A step is not made so tall that its second exposure outlasts both the wait and this many normal ones.
 static const double MOST_NORMAL_EXPOSURES = 10;
 
+// On a steeper face a step's floor is too narrow for the pixels.
+static const double STEEPEST_DEG = 70;
+
 typedef struct slope_pixel {
     dv_pillar *pillar;
     float z_mm;
@@ -44,9 +47,13 @@ static int compare_slopes(const void *first, const void *second) {
 }
 
 // No meniscus is steeper than the one that leaves its wall at the contact angle.
+static double steepest_deg(const dv_settings *settings) {
+    return fmin(90 - settings->resin_contact_angle_deg, STEEPEST_DEG);
+}
+
 static bool list_slopes(cutter *work, dv_error *error) {
     dv_surface *surface = &work->smoother->surface;
-    const double steepest = 1 / tan(fmax(work->settings->resin_contact_angle_deg, 5) * M_PI / 180);
+    const double steepest = tan(steepest_deg(work->settings) * M_PI / 180);
     bool done = dv_reserve(&work->slopes, 1, error);
     for (size_t i = 0; done && i < surface->pillars.count; i++) {
         dv_pillar *pillar = &surface->pillars.items[i];
@@ -302,6 +309,14 @@ static bool report_rough(const cutter *work, dv_error *error) {
     return dv_remarks_add(&work->smoother->plan->remarks, &finding, error);
 }
 
+static bool report_nothing(const cutter *work, dv_error *error) {
+    dv_plan *plan = work->smoother->plan;
+    return dv_remarks_note(
+        &plan->remarks, "nothing-to-smooth", plan->info.layers, error,
+        "No meniscus is cured: the part has no up-facing slope from %.0f to %.0f deg that could hold one.",
+        atan(DV_LEAST_STEEPNESS) * 180 / M_PI, steepest_deg(work->settings));
+}
+
 bool dv_smoother_cut_steps(dv_smoother *smoother, dv_error *error) {
     const dv_settings *settings = smoother->plan->settings;
     if (smoother->surface.layer_mm >
@@ -319,7 +334,9 @@ bool dv_smoother_cut_steps(dv_smoother *smoother, dv_error *error) {
                    .least_gain = smoother->plan->optics.mean_gain};
     const bool done = list_slopes(&work, error) && cut(&work, error) &&
                       (work.pooled.pixels < LEAST_PIXELS || report_pooled(&work, error)) &&
-                      (work.rough.pixels < LEAST_PIXELS || report_rough(&work, error));
+                      (work.rough.pixels < LEAST_PIXELS || report_rough(&work, error)) &&
+                      (smoother->plan->smoothing->steps.count > 0 || work.pooled.pixels >= LEAST_PIXELS ||
+                       report_nothing(&work, error));
     dv_meniscus_table_free(&work.table);
     free(work.slopes.items);
     free(work.covered.items);

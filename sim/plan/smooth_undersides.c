@@ -4,6 +4,9 @@
 
 // A face steeper than this is a wall that thins out, not a thin part.
 static const double STEEPEST_THIN_FACE = 2;
+
+// A layer cures on its own with this many times Ec, blur allowed for.
+static const double BONDING_MARGIN = 1.15;
 enum { LEAST_PATCH_PIXELS = 4 };
 
 typedef struct solver {
@@ -12,7 +15,7 @@ typedef struct solver {
     double *summed_mj_cm2; // at the top of each layer, were it and all above it fully lit
     int layers;
     double dp_mm, ec_mj_cm2, spread_mm2;
-    dv_patch thin, shone_through;
+    dv_patch thin;
 } solver;
 
 // Light that comes down one pixel: its dose at a height.
@@ -63,39 +66,61 @@ static double blur_sag_mm(const solver *work, const dv_face *face) {
                 sqrt(work->spread_mm2) * steepness);
 }
 
-// `above` is the light from higher pillars, where the light map is 1. It gains this pillar's.
-static bool solve_pillar(solver *work, dv_pillar *pillar, beam *above, dv_error *error) {
-    dv_smoother *smoother = work->smoother;
-    dv_face *face = &pillar->faces[DV_UNDERSIDE];
-    const crown top = crown_of(work, pillar);
-    const double gain = dv_smoother_gain(smoother, pillar);
-    const double ec_mj_cm2 = work->ec_mj_cm2 / gain;
+// Where a pillar's light starts: the layers below `layer` stay dark.
+typedef struct foot {
+    int layer;
+    double share; // of that layer's light
+    double z_mm;  // at which the dose comes to Ec
+} foot;
+
+static foot solve_foot(const solver *work, const dv_pillar *pillar, crown top, beam above, double ec_mj_cm2) {
+    const dv_face *face = &pillar->faces[DV_UNDERSIDE];
     // The last layer must cure through, however thin the part is.
     const double z_mm = fmin(face->z_mm + blur_sag_mm(work, face), work->heights_mm[top.layer]);
-    const double stray_mj_cm2 = dose_at(work, *above, z_mm);
-    const double wanted_mj_cm2 = ec_mj_cm2 - stray_mj_cm2;
+    const double wanted_mj_cm2 = ec_mj_cm2 - dose_at(work, above, z_mm);
     int first = pillar->first_layer;
     while (first < top.layer &&
            (work->heights_mm[first + 1] < z_mm || pillar_dose(work, top, first + 1, z_mm) >= wanted_mj_cm2)) {
         first++;
     }
-    const double later_mj_cm2 = pillar_dose(work, top, first + 1, z_mm);
+    const double left_mj_cm2 = wanted_mj_cm2 - pillar_dose(work, top, first + 1, z_mm);
     const double full_mj_cm2 = dose_at(work, own_light(work, first), z_mm);
-    const double share = full_mj_cm2 > 0 ? fmin(fmax((wanted_mj_cm2 - later_mj_cm2) / full_mj_cm2, 0), 1) : 1;
-    *above = (beam){stray_mj_cm2 + later_mj_cm2 + share * full_mj_cm2, z_mm};
-    face->smoothed = true;
-    const bool counts =
-        face->gray >=
-            smoother->plan->stack->shapes[smoother->plan->recipes.items[top.layer].design].peak_gray &&
-        dv_face_steepness(face) < STEEPEST_THIN_FACE;
-    if (counts && wanted_mj_cm2 < 0) {
-        dv_patch_add(&work->shone_through, pillar, pillar->first_layer,
-                     work->dp_mm * log(stray_mj_cm2 / ec_mj_cm2));
-    } else if (counts && first == top.layer && share < 1 && full_mj_cm2 > ec_mj_cm2) {
-        dv_patch_add(&work->thin, pillar, pillar->first_layer, face->z_mm - work->heights_mm[top.layer + 1]);
+    return (foot){first, full_mj_cm2 > 0 ? fmin(fmax(left_mj_cm2 / full_mj_cm2, 0), 1) : 1, z_mm};
+}
+
+// A thin part's light may be split between two layers, of which neither cures on its own.
+static bool is_split(const solver *work, crown top, foot start, double ec_mj_cm2) {
+    return start.layer == top.layer - 1 && top.share < 1 &&
+           fmax(top.share * work->doses_mj_cm2[top.layer], start.share * work->doses_mj_cm2[start.layer]) <
+               BONDING_MARGIN * ec_mj_cm2;
+}
+
+// `above` is the light from higher pillars, where the light map is 1. It gains this pillar's.
+static bool solve_pillar(solver *work, dv_pillar *pillar, beam *above, dv_error *error) {
+    dv_smoother *smoother = work->smoother;
+    const dv_plan *plan = smoother->plan;
+    dv_face *face = &pillar->faces[DV_UNDERSIDE];
+    const double ec_mj_cm2 = work->ec_mj_cm2 / dv_smoother_gain(smoother, pillar);
+    crown top = crown_of(work, pillar);
+    foot start = solve_foot(work, pillar, top, *above, ec_mj_cm2);
+    if (is_split(work, top, start, ec_mj_cm2)) {
+        if (!dv_smoother_dim(smoother, pillar, DV_TOPSIDE, top.layer, pillar->last_layer + 1, 0, error)) {
+            return false;
+        }
+        top = (crown){top.layer - 1, 1};
+        start = solve_foot(work, pillar, top, *above, ec_mj_cm2);
     }
-    return dv_smoother_dim(smoother, pillar, DV_UNDERSIDE, pillar->first_layer, first, 0, error) &&
-           dv_smoother_dim(smoother, pillar, DV_UNDERSIDE, first, first + 1, share, error);
+    const double full_mj_cm2 = dose_at(work, own_light(work, start.layer), start.z_mm);
+    *above = (beam){dose_at(work, *above, start.z_mm) + pillar_dose(work, top, start.layer + 1, start.z_mm) +
+                        start.share * full_mj_cm2,
+                    start.z_mm};
+    face->smoothed = true;
+    if (start.layer == top.layer && full_mj_cm2 > ec_mj_cm2 && dv_face_steepness(face) < STEEPEST_THIN_FACE &&
+        face->gray >= plan->stack->shapes[plan->recipes.items[top.layer].design].peak_gray) {
+        dv_patch_add(&work->thin, pillar, pillar->first_layer, face->z_mm - pillar->faces[DV_TOPSIDE].z_mm);
+    }
+    return dv_smoother_dim(smoother, pillar, DV_UNDERSIDE, pillar->first_layer, start.layer, 0, error) &&
+           dv_smoother_dim(smoother, pillar, DV_UNDERSIDE, start.layer, start.layer + 1, start.share, error);
 }
 
 static bool report_thin(const solver *work, dv_error *error) {
@@ -116,20 +141,6 @@ static bool report_thin(const solver *work, dv_error *error) {
         dv_patch_area_mm2(&work->thin, surface), thickness_um, needed_um);
     dv_finding_advise(&finding, "Make it %g um thick or more, or use a resin that cures less deep.",
                       dv_round_up(needed_um));
-    return dv_remarks_add(&work->smoother->plan->remarks, &finding, error);
-}
-
-static bool report_shone_through(const solver *work, dv_error *error) {
-    const dv_surface *surface = &work->smoother->surface;
-    const double excess_um = 1000 * work->shone_through.worst_value;
-    dv_finding finding = dv_patch_finding(&work->shone_through, surface, "shine-through");
-    dv_finding_measure(&finding, excess_um, 0, "um");
-    dv_finding_say(
-        &finding,
-        "Gray cannot place %.3g mm2 of underside: the light of the part above it cures up to %.0f um "
-        "past it.",
-        dv_patch_area_mm2(&work->shone_through, surface), excess_um);
-    dv_finding_advise(&finding, "Leave %g um more room above it.", dv_round_up(excess_um));
     return dv_remarks_add(&work->smoother->plan->remarks, &finding, error);
 }
 
@@ -157,8 +168,7 @@ bool dv_smoother_solve_undersides(dv_smoother *smoother, dv_error *error) {
             done = pillar->first_layer == 0 || solve_pillar(&work, pillar, &above, error);
         }
     }
-    done = done && (work.thin.pixels < LEAST_PATCH_PIXELS || report_thin(&work, error)) &&
-           (work.shone_through.pixels < LEAST_PATCH_PIXELS || report_shone_through(&work, error));
+    done = done && (work.thin.pixels < LEAST_PATCH_PIXELS || report_thin(&work, error));
     free(work.summed_mj_cm2);
     return done;
 }

@@ -96,9 +96,10 @@ double dv_smoother_gain(const dv_smoother *smoother, const dv_pillar *pillar) {
     if (optics->map.cells.count == 0 || settings->process_strategy != DV_STATIC) {
         return optics->mean_gain;
     }
-    return dv_light_map_at(&optics->map,
-                           0.5 + (pillar->column + 0.5 - grid->columns / 2.0) / settings->projector_columns,
-                           0.5 + (pillar->row + 0.5 - grid->rows / 2.0) / settings->projector_rows);
+    const int column = (settings->projector_columns - grid->columns) / 2 + pillar->column;
+    const int row = (settings->projector_rows - grid->rows) / 2 + pillar->row;
+    return dv_light_map_at(&optics->map, (column + 0.5) / settings->projector_columns,
+                           (row + 0.5) / settings->projector_rows);
 }
 
 bool dv_smoother_dim(dv_smoother *smoother, const dv_pillar *pillar, dv_side side, int first_layer,
