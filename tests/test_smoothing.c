@@ -180,6 +180,23 @@ TEST(a_cone_gets_the_meniscus_of_a_round_wall) {
     assert_true(finish_of("cone.stl", MENISCI, &cone, flank).worst_um < 25 + 5);
 }
 
+// The scenario's arcs turn from 25 to 50 degrees and back, and rise 3 mm from a base of 0.5 mm.
+TEST(concave_and_convex_faces_keep_the_tolerance) {
+    dv_result *result = simulate(SOURCE_DIR "/scenarios/smooth-slopes.ini", "");
+    for (int convex = 0; convex < 2; convex++) {
+        const double from_rad = (convex ? 50 : 25) * M_PI / 180;
+        const double turn_rad = (convex ? -25 : 25) * M_PI / 180;
+        const double radius_mm = 3 / (cos(from_rad) - cos(from_rad + turn_rad));
+        for (int i = 2; i < 39; i++) {
+            const double slope_rad = from_rad + turn_rad * i / 40;
+            assert_near(
+                surface_mm(result, &RAMP, true, radius_mm * (sin(slope_rad) - sin(from_rad)), 8 + 6 * convex),
+                0.5 + radius_mm * (cos(from_rad) - cos(slope_rad)), 0.025 + 0.005);
+        }
+    }
+    dv_result_free(result);
+}
+
 static double steps_with(const char *settings) {
     dv_result *result = simulate("ramp.stl", settings);
     const double steps = find_figure(result, "meniscus.steps");
@@ -187,7 +204,7 @@ static double steps_with(const char *settings) {
     return steps;
 }
 
-TEST(each_tolerance_sets_the_steps) {
+TEST(concave_and_convex_faces_keep_the_tolerance), T(each_tolerance_sets_the_steps) {
     write_solids("ramp.stl", &RAMP, 1);
     const double steps = steps_with(MENISCI);
     assert_true(steps_with(MENISCI "process.shape_tolerance_um=6") > 1.4 * steps);

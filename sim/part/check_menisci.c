@@ -71,6 +71,7 @@ static void check_depth(tally *work, const dv_fillet *fillet) {
             fails = true;
             if (factor > work->worst_factor) {
                 work->worst_factor = factor;
+                work->skin.place_layer = layer;
                 work->skin.x_mm = dv_grid_x_mm(&result->stack->grid, node->column + 0.5);
                 work->skin.y_mm = dv_grid_y_mm(&result->stack->grid, node->row + 0.5);
                 dv_finding_measure(&work->skin, dv_cure_depth_um(resin, node->dose_mj_cm2), thickness_um,

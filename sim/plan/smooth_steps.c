@@ -289,6 +289,7 @@ static bool report_pooled(const cutter *work, dv_error *error) {
 }
 
 static bool report_rough(const cutter *work, dv_error *error) {
+    static const dv_key_id KEYS[] = {DV_KEY(resin, contact_angle_deg), DV_KEY(resin, capillary_height_mm)};
     const dv_settings *settings = work->settings;
     const dv_surface *surface = &work->smoother->surface;
     const double error_um = 1000 * work->rough.worst_value;
@@ -306,6 +307,7 @@ static bool report_rough(const cutter *work, dv_error *error) {
     dv_finding_advise(&finding, "Use layers of %g mm or less, or accept process.shape_tolerance_um = %g.",
                       dv_round_down(surface->layer_mm * settings->process_shape_tolerance_um / error_um),
                       dv_round_up(error_um));
+    dv_finding_rests_on(&finding, settings, KEYS, DV_COUNT(KEYS), 1);
     return dv_remarks_add(&work->smoother->plan->remarks, &finding, error);
 }
 

@@ -124,6 +124,7 @@ static bool solve_pillar(solver *work, dv_pillar *pillar, beam *above, dv_error 
 }
 
 static bool report_thin(const solver *work, dv_error *error) {
+    static const dv_key_id KEYS[] = {DV_KEY(resin, dp_um), DV_KEY(resin, ec_mj_cm2)};
     const dv_surface *surface = &work->smoother->surface;
     const dv_pillar *pillar = work->thin.worst;
     const double dose_mj_cm2 =
@@ -141,6 +142,7 @@ static bool report_thin(const solver *work, dv_error *error) {
         dv_patch_area_mm2(&work->thin, surface), thickness_um, needed_um);
     dv_finding_advise(&finding, "Make it %g um thick or more, or use a resin that cures less deep.",
                       dv_round_up(needed_um));
+    dv_finding_rests_on(&finding, work->smoother->plan->settings, KEYS, DV_COUNT(KEYS), 1);
     return dv_remarks_add(&work->smoother->plan->remarks, &finding, error);
 }
 

@@ -41,6 +41,7 @@ typedef struct dv_patch {
     int pixels, first_layer, last_layer;
     const dv_pillar *worst;
     double worst_value;
+    int worst_layer;
 } dv_patch;
 
 void dv_patch_add(dv_patch *patch, const dv_pillar *pillar, int layer, double value);

@@ -117,6 +117,7 @@ void dv_patch_add(dv_patch *patch, const dv_pillar *pillar, int layer, double va
     if (patch->pixels++ == 0 || value > patch->worst_value) {
         patch->worst = pillar;
         patch->worst_value = value;
+        patch->worst_layer = layer;
     }
 }
 
@@ -126,6 +127,7 @@ double dv_patch_area_mm2(const dv_patch *patch, const dv_surface *surface) {
 
 dv_finding dv_patch_finding(const dv_patch *patch, const dv_surface *surface, const char *kind) {
     dv_finding finding = dv_finding_make(kind, DV_NOTE, patch->first_layer + 1, patch->last_layer + 1);
+    finding.place_layer = patch->worst_layer + 1;
     finding.x_mm = dv_pillar_x_mm(surface, patch->worst);
     finding.y_mm = dv_pillar_y_mm(surface, patch->worst);
     return finding;
