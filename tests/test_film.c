@@ -141,7 +141,7 @@ static double *solve_densely(const picture *made, exact *totals) {
     const double reach = made->outline.fill.distance_mm + 1;
     for (int sweep = 0; sweep < 14 * reach; sweep++) {
         *totals = (exact){0};
-        for (int i = width; (size_t)(i + width) < count; i++) {
+        for (int i = width; (size_t)i < count - (size_t)width; i++) {
             if (lit[i]) {
                 const double sum = 1 + phi[i - 1] + phi[i + 1] + phi[i - width] + phi[i + width];
                 phi[i] += 2 / (1 + 1 / reach) *

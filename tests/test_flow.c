@@ -240,7 +240,7 @@ TEST(hybrid_printing_is_sound_and_between_the_other_two) {
             char path[512];
             char settings[128];
             snprintf(path, sizeof path, SOURCE_DIR "/scenarios/%s.ini", names[i]);
-            snprintf(settings, sizeof settings, "projector.pixel_um=250 process.z_mode=%s", modes[mode]);
+            snprintf(settings, sizeof settings, "projector.pixel_um=400 process.z_mode=%s", modes[mode]);
             dv_result *result = simulate(path, settings);
             assert_int_equal(count_findings(result, "refill"), mode == 2);
             assert_true(dv_result_summary(result)->time.total_s < slower_s / 1.2);

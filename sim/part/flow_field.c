@@ -92,9 +92,8 @@ bool dv_flow_sample(dv_part *part, dv_field field, const dv_plane *plane, float 
     bool done = true;
     for (int row = 0; done && row < plane->rows; row += places.lines) {
         const int index = dv_lighting_level_at(lighting, plane->origin.z_mm + row * plane->row_step.z_mm);
-        const dv_level level = index < 0 ? (dv_level){0} : lighting->levels.items[index];
-        for (int i = 0; done && i < level.layer_count; i++) {
-            const int layer = lighting->layers.items[level.first_layer + i].layer;
+        for (int i = 0; done && index >= 0 && i < lighting->levels.items[index].layer_count; i++) {
+            const int layer = lighting->layers.items[lighting->levels.items[index].first_layer + i].layer;
             done = add_layer(part, field, &result->timeline.layers.items[layer - 1], &places,
                              values + (size_t)row * (size_t)plane->columns, error);
         }
