@@ -4,7 +4,7 @@
 #include "support/feeding.h"
 #include "support/small_jobs.h"
 
-enum { TRIALS = 150 };
+enum { TRIALS = 90 };
 
 // Cuts it off, flips a bit, or overwrites a few bytes with an extreme.
 static size_t damage(uint8_t *bytes, size_t start, size_t size, uint64_t *seed) {

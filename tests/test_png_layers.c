@@ -70,8 +70,9 @@ TEST(an_entry_too_large_for_its_image_is_not_unpacked) {
     write_layers("job", 1, 40, 24, paint_pattern, NULL);
     zip_folder("job", "bomb.zip");
     const size_t size = 17 << 20;
+    void *zeros = dv_alloc(size, 1, &failure);
     zip_t *zip = zip_open("bomb.zip", 0, NULL);
-    const zip_int64_t entry = zip_file_add(zip, "2.png", zip_source_buffer(zip, calloc(size, 1), size, 1), 0);
+    const zip_int64_t entry = zip_file_add(zip, "2.png", zip_source_buffer(zip, zeros, size, 1), 0);
     assert_int_equal(zip_set_file_compression(zip, (zip_uint64_t)entry, ZIP_CM_DEFLATE, 1), 0);
     assert_int_equal(zip_close(zip), 0);
     assert_refused(try_simulate("bomb.zip", ""), "layer 2: 2.png: 17825792 bytes are past the limit");
