@@ -107,12 +107,14 @@ static bool check_no_gap(const dv_job *job, dv_error *error) {
                    layer_name(job, gap).name);
 }
 
-// Only their names say which files are layers, and no checksum covers those.
+// Only their names say which files are layers, and no checksum covers those. Sound zips with the sizes
+// after the data can fail the check, so they are spared it while their names look regular.
 static bool note_doubtful_names(dv_job *job, dv_error *error) {
     const size_t count = job->png_entries.count;
     const bool is_one_series = count == (size_t)dv_archive_count(job->archive) &&
                                same_series(layer_name(job, 0), layer_name(job, count - 1));
-    return job->file < 0 || is_one_series || dv_zip_is_consistent(job->path) ||
+    const bool has_sizes_last = job->head[6] & 8;
+    return job->file < 0 || (has_sizes_last && is_one_series) || dv_zip_is_consistent(job->path) ||
            dv_remarks_note(
                &job->notes, "header-mismatch", (int)count, error,
                "The zip's list of files disagrees with its contents. Check that the layers are the "
