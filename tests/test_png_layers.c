@@ -58,6 +58,19 @@ TEST(a_broken_job_gives_status_2_and_one_message) {
     assert_bad_input("job", "a layer is missing: there is no number 3");
 }
 
+TEST(a_damaged_name_does_not_lose_a_layer) {
+    write_layers("job", 3, 40, 24, paint_pattern, NULL);
+    zip_folder("job", "job.zip");
+    const dv_bytes zip = read_bytes("job.zip");
+    size_t listed = zip.count - 5;
+    while (memcmp(zip.items + listed, "3.png", 5) != 0) {
+        listed--;
+    }
+    free(zip.items);
+    patch_file("job.zip", (long)listed, ".", 1);
+    assert_bad_input("job.zip", "it holds 3.png, and its list of files does not");
+}
+
 TEST(a_bad_setting_gives_status_2_and_one_message) {
     write_layers("job", 2, 40, 24, paint_pattern, NULL);
     write_text("typo.ini", "[job]\npath = job\n[process]\nexposur_s = 2\n");
@@ -95,5 +108,6 @@ TEST(another_pixel_size_is_resampled_by_area) {
 }
 
 RUN_TESTS(T(layers_come_in_natural_order_whatever_lies_around_them),
-          T(a_broken_job_gives_status_2_and_one_message), T(a_bad_setting_gives_status_2_and_one_message),
+          T(a_broken_job_gives_status_2_and_one_message), T(a_damaged_name_does_not_lose_a_layer),
+          T(a_bad_setting_gives_status_2_and_one_message),
           T(an_entry_too_large_for_its_image_is_not_unpacked), T(another_pixel_size_is_resampled_by_area))

@@ -156,12 +156,35 @@ void dv_archive_close(dv_archive *archive) {
     free(archive);
 }
 
-bool dv_zip_is_consistent(const char *path) {
-    zip_t *zip = zip_open(path, ZIP_RDONLY | ZIP_CHECKCONS, NULL);
-    if (zip) {
-        zip_discard(zip);
+// Each file's name also stands before its data, after a mark and fields of fixed size.
+static bool check_own_names(zip_t *zip, FILE *file, const char *ending, dv_error *error) {
+    uint32_t last_four = 0;
+    for (int byte = 0; (byte = getc_unlocked(file)) != EOF;) {
+        last_four = last_four << 8 | (uint32_t)byte;
+        uint8_t fields[26];
+        char name[256] = "";
+        if (last_four == 0x504B0304 && fread(fields, sizeof fields, 1, file) == 1 && fields[23] == 0 &&
+            fread(name, fields[22], 1, file) == 1 && dv_ends_with(name, ending) &&
+            zip_name_locate(zip, name, ZIP_FL_ENC_RAW) < 0) {
+            dv_text_put(name, sizeof name, name);
+            return dv_fail(error, "the zip is damaged: it holds %s, and its list of files does not", name);
+        }
     }
-    return zip != NULL;
+    return true;
+}
+
+// libzip's own check is quick, but also fails sound zips that were written as a stream.
+bool dv_archive_check_list(dv_archive *archive, const char *path, const char *ending, dv_error *error) {
+    zip_t *consistent = archive->zip ? zip_open(path, ZIP_RDONLY | ZIP_CHECKCONS, NULL) : NULL;
+    FILE *file = archive->zip && !consistent ? fopen(path, "rb") : NULL;
+    const bool done = !file || check_own_names(archive->zip, file, ending, error);
+    if (consistent) {
+        zip_discard(consistent);
+    }
+    if (file) {
+        fclose(file);
+    }
+    return done;
 }
 
 int dv_archive_count(const dv_archive *archive) {

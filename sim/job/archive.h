@@ -10,8 +10,9 @@ typedef struct dv_archive dv_archive;
 dv_archive *dv_archive_open(const char *path, dv_error *error);
 void dv_archive_close(dv_archive *archive);
 
-// Whether a zip's list of files agrees with the header before each file. Some sound zips fail this.
-bool dv_zip_is_consistent(const char *path);
+// No checksum covers a zip's list of files. Fails if the zip holds a file with that ending which the list
+// lacks.
+bool dv_archive_check_list(dv_archive *archive, const char *path, const char *ending, dv_error *error);
 
 int dv_archive_count(const dv_archive *archive);
 const char *dv_archive_name(const dv_archive *archive, int entry);

@@ -107,21 +107,6 @@ static bool check_no_gap(const dv_job *job, dv_error *error) {
                    layer_name(job, gap).name);
 }
 
-// Only their names say which files are layers, and no checksum covers those. Sound zips with the sizes
-// after the data can fail the check, so they are spared it while their names look regular.
-static bool note_doubtful_names(dv_job *job, dv_error *error) {
-    const size_t count = job->png_entries.count;
-    const bool is_one_series = count == (size_t)dv_archive_count(job->archive) &&
-                               same_series(layer_name(job, 0), layer_name(job, count - 1));
-    const bool has_sizes_last = job->head[6] & 8;
-    return job->file < 0 || (has_sizes_last && is_one_series) || dv_zip_is_consistent(job->path) ||
-           dv_remarks_note(
-               &job->notes, "header-mismatch", (int)count, error,
-               "The zip's list of files disagrees with its contents. Check that the layers are the "
-               "%zu from %s to %s.",
-               count, layer_name(job, 0).name, layer_name(job, count - 1).name);
-}
-
 static bool read_layers(dv_job *job, dv_error *error) {
     for (int i = 0; i < dv_archive_count(job->archive); i++) {
         if (is_picture(dv_archive_name(job->archive, i)) && !dv_push(&job->png_entries, error, i)) {
@@ -129,7 +114,7 @@ static bool read_layers(dv_job *job, dv_error *error) {
         }
     }
     return (!keep_longest_series(job) || check_no_gap(job, error)) && dv_job_use_pngs(job, error) &&
-           note_doubtful_names(job, error);
+           dv_archive_check_list(job->archive, job->path, ".png", error);
 }
 
 const dv_reader dv_reader_png_layers = {"png", 100, recognizes, read_layers};
