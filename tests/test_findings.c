@@ -134,6 +134,7 @@ TEST(a_basin_is_a_suction_cup_of_its_real_size_and_traps_nothing) {
     dv_result *result = print(basin, 25, COARSE);
     assert_near(find_finding(result, "suction-cup")->value, 40 * 30 * 20 * 1e-6, 1e-9);
     assert_int_equal(find_finding(result, "suction-cup")->first_layer, 6);
+    assert_int_equal(find_finding(result, "suction-cup")->severity, DV_WARNING);
     assert_null(find_finding(result, "trapped-resin"));
     dv_result_free(result);
     assert_clean(print(basin, 25, COARSE "printer.orientation=top-down"));
@@ -201,6 +202,50 @@ TEST(a_thin_pin_is_lost_and_a_thick_one_is_not) {
     assert_clean(print(pins, 24, KNOWN "process.exposure_s=3 projector.blur_sigma_um=10"));
 }
 
+static uint8_t paint_graded(int layer, int column, int row, const void *context) {
+    (void)layer, (void)context;
+    return column >= 10 && column < 60 && row >= 10 && row < 50 ? (uint8_t)(110 + column + row % 2) : 0;
+}
+
+// A gray that falls from full to dark over 8 pixels.
+static uint8_t paint_blurred(int layer, int column, int row, const void *context) {
+    (void)layer, (void)context;
+    return (uint8_t)(255 * fmin(fmax((30 - hypot(column - 40, row - 40)) / 8, 0), 1));
+}
+
+TEST(a_graded_area_can_undercure_and_a_blurred_edge_cannot) {
+    write_layers("graded", 4, 80, 80, paint_graded, NULL);
+    dv_result *result = simulate("graded", KNOWN "process.exposure_s=3");
+    assert_near(find_finding(result, "undercure")->value, 100 * log(3 * 122 / 255.0), 1);
+    dv_result_free(result);
+    write_layers("blurred", 4, 80, 80, paint_blurred, NULL);
+    assert_clean(simulate("blurred", KNOWN "process.exposure_s=2"));
+}
+
+TEST(a_cup_counts_although_later_light_fills_it) {
+    const box shallow[] = {{1, 30, 5, 5, 90, 70, 255}, {3, 5, 10, 10, 80, 60, 0}, {0}};
+    dv_result *result = print(shallow, 30, COARSE "resin.dp_um=400");
+    assert_near(find_finding(result, "suction-cup")->value, 80 * 60 * 3 * 1e-6, 1e-9);
+    assert_int_equal(find_finding(result, "suction-cup")->severity, DV_NOTE);
+    assert_non_null(find_finding(result, "closed-gap"));
+    assert_null(find_finding(result, "trapped-resin"));
+    dv_result_free(result);
+}
+
+TEST(a_rim_that_grows_inside_a_frame_is_no_gap) {
+    assert_clean(print((const box[]){{1, 6, 10, 10, 60, 50, 255}, {1, 6, 16, 16, 48, 38, 0}, {0}}, 6,
+                       KNOWN "process.exposure_s=40 projector.blur_sigma_um=12"));
+}
+
+TEST(a_port_through_a_thin_wall_closes_and_a_dim_solid_is_no_gap) {
+    dv_result *result = print((const box[]){{1, 40, 10, 10, 60, 8, 255}, {6, 7, 30, 0, 10, 80, 0}, {0}}, 40,
+                              KNOWN "process.exposure_s=3");
+    assert_int_equal(count_findings(result, "closed-gap"), 1);
+    dv_result_free(result);
+    assert_clean(print((const box[]){{1, 9, 10, 10, 60, 40, 255}, {1, 9, 30, 20, 20, 20, 120}, {0}}, 9,
+                       KNOWN "process.exposure_s=4"));
+}
+
 static uint8_t paint_ramp(int layer, int column, int row, const void *along_rows) {
     const int along = along_rows ? row : column;
     return column >= 5 && row >= 5 && column < 75 && row < 75 && along < 70 - 2 * layer ? 255 : 0;
@@ -221,10 +266,13 @@ TEST(stair_steps_have_the_cusp_of_their_slope_and_ledges_none) {
 }
 
 RUN_TESTS(
-    T(a_flat_base_on_supports_is_no_island), T(a_floating_feature_is_reported_once_at_its_first_layer),
-    T(corners_touch_and_specks_are_notes), T(a_deep_cure_bridges_a_missing_layer_but_later_light_does_not),
-    T(many_like_features_make_one_finding), T(undercure_starts_where_the_depth_falls_below_the_layer),
-    T(an_exposure_of_zero_is_one_error), T(an_error_on_assumed_values_is_softened_within_a_factor_of_two),
+    T(a_rim_that_grows_inside_a_frame_is_no_gap), T(a_graded_area_can_undercure_and_a_blurred_edge_cannot),
+    T(a_cup_counts_although_later_light_fills_it),
+    T(a_port_through_a_thin_wall_closes_and_a_dim_solid_is_no_gap), T(a_flat_base_on_supports_is_no_island),
+    T(a_floating_feature_is_reported_once_at_its_first_layer), T(corners_touch_and_specks_are_notes),
+    T(a_deep_cure_bridges_a_missing_layer_but_later_light_does_not), T(many_like_features_make_one_finding),
+    T(undercure_starts_where_the_depth_falls_below_the_layer), T(an_exposure_of_zero_is_one_error),
+    T(an_error_on_assumed_values_is_softened_within_a_factor_of_two),
     T(undercure_is_local_and_names_its_layer), T(a_basin_is_a_suction_cup_of_its_real_size_and_traps_nothing),
     T(the_plate_seals_a_cup_but_does_not_trap_resin), T(merged_cavities_trap_resin_unless_one_has_a_drain),
     T(a_channel_closes_up_to_the_depth_of_the_print_through),

@@ -4,9 +4,9 @@
 
 #include <string.h>
 
-static const dv_watcher *const WATCHERS[] = {&dv_watch_undercure,   &dv_watch_islands,
-                                             &dv_watch_cavities,    &dv_watch_lost_features,
-                                             &dv_watch_closed_gaps, &dv_watch_stair_steps};
+static const dv_watcher *const WATCHERS[] = {
+    &dv_watch_undercure,     &dv_watch_islands,     &dv_watch_cups,       &dv_watch_traps,
+    &dv_watch_lost_features, &dv_watch_closed_gaps, &dv_watch_stair_steps};
 enum { WATCHER_COUNT = DV_COUNT(WATCHERS) };
 
 typedef struct curing {

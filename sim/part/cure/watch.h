@@ -44,8 +44,8 @@ typedef struct dv_watcher {
     bool (*report)(dv_watch *watch, const dv_tracker *tracker, dv_error *error);
 } dv_watcher;
 
-extern const dv_watcher dv_watch_undercure, dv_watch_islands, dv_watch_cavities, dv_watch_lost_features,
-    dv_watch_closed_gaps, dv_watch_stair_steps;
+extern const dv_watcher dv_watch_undercure, dv_watch_islands, dv_watch_cups, dv_watch_traps,
+    dv_watch_lost_features, dv_watch_closed_gaps, dv_watch_stair_steps;
 
 // Like findings. A few are reported one by one; more become the worst of them, with a count.
 enum { DV_MOST_LISTED = 4 };

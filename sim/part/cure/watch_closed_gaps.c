@@ -1,6 +1,6 @@
 // closed-gap: designed void that cures shut. Every surface grows a little and every corner fills, and neither
 // is a closed gap. So a filled region counts only if it is filled down to its floor, or by the level's own
-// light, and if it is walled in or wide.
+// light, and if it is walled in, spans from wall to wall, or is wide.
 #include "part/cure/watch.h"
 
 #include <math.h>
@@ -19,6 +19,7 @@ enum { MOST_GROWTH_PIXELS = 4 };
 
 typedef struct outline {
     int64_t walled, open;
+    bool is_gap;
 } outline;
 
 static int overlap_pixels(const dv_spans *set, int row, int start, int end) {
@@ -49,20 +50,58 @@ static void measure_outlines(const dv_spans *filled, const dv_regions *regions, 
     }
 }
 
-static bool is_gap(const dv_pixel_region *region, outline around, double layer_pixels) {
-    if (around.open == 0) {
-        return true;
+static bool ends_in_wall(const dv_spans *filled, const dv_spans *design, int column, int row, int right,
+                         int down) {
+    while (dv_spans_find(filled, column, row)) {
+        column += right;
+        row += down;
     }
-    return region->area >= LEAST_OPEN_PIXELS &&
-           ((double)around.walled >= WALLED_RATIO * (double)around.open ||
-            (double)region->area >= fmax(WIDE_LAYERS * layer_pixels, WIDE_PIXELS) * (double)around.open);
+    return dv_spans_find(design, column, row) != NULL;
+}
+
+// Like a port through a thin wall: walls on two opposite sides, and open on the other two. A rim that has
+// grown along a wall has that wall on one of them.
+static bool spans_walls(const dv_spans *filled, const dv_spans *design, const dv_pixel_region *region) {
+    const int column = region->column;
+    const int row = region->row;
+    const int walls_in_row =
+        ends_in_wall(filled, design, column, row, -1, 0) + ends_in_wall(filled, design, column, row, 1, 0);
+    const int walls_in_column =
+        ends_in_wall(filled, design, column, row, 0, -1) + ends_in_wall(filled, design, column, row, 0, 1);
+    return abs(walls_in_row - walls_in_column) == 2;
+}
+
+// Too dim for the outline, but no void: a dim solid.
+static bool is_lit(const dv_watch *watch, const dv_slice *slice, const dv_pixel_region *region) {
+    const dv_lighting *lighting = watch->lighting;
+    const int design = lighting->layers.items[lighting->levels.items[slice->level].first_layer].design;
+    bool lit = design >= 0 && region->bounds.columns > 2 && region->bounds.rows > 2;
+    for (int i = 0; lit && i < 9; i++) {
+        const int column = slice->window.column + region->column + i % 3 - 1;
+        const int row = slice->window.row + region->row + i / 3 - 1;
+        const dv_mask *mask = dv_slice_mask(slice, design);
+        lit = dv_mask_gray(mask, column, row) > 0 &&
+              dv_mask_gray(mask, column, row) < dv_outline_gray(&lighting->stack->shapes[design]);
+    }
+    return lit;
+}
+
+static bool is_gap(const dv_watch *watch, const dv_slice *slice, const dv_spans *filled,
+                   const dv_pixel_region *region, outline around) {
+    const double layer_pixels =
+        watch->lighting->levels.items[slice->level].thickness_mm / watch->lighting->stack->grid.pixel_x_mm;
+    const double open = (double)around.open;
+    const bool is_shut =
+        around.open == 0 || (region->area >= LEAST_OPEN_PIXELS &&
+                             ((double)around.walled >= WALLED_RATIO * open ||
+                              (double)region->area >= fmax(WIDE_LAYERS * layer_pixels, WIDE_PIXELS) * open ||
+                              spans_walls(filled, &slice->design, region)));
+    return is_shut && !is_lit(watch, slice, region);
 }
 
 static bool keep_gaps(const dv_watch *watch, dv_view view, const dv_spans *filled, dv_spans *gaps,
                       dv_error *error) {
     dv_regions *regions = &view.scratch->regions;
-    const double layer_pixels = watch->lighting->levels.items[view.slice->level].thickness_mm /
-                                watch->lighting->stack->grid.pixel_x_mm;
     outline *outlines = dv_regions_label(regions, filled, DV_TOUCH_EDGES, error)
                             ? dv_alloc(regions->list.count, sizeof *outlines, error)
                             : NULL;
@@ -70,10 +109,13 @@ static bool keep_gaps(const dv_watch *watch, dv_view view, const dv_spans *fille
     if (done) {
         measure_outlines(filled, regions, &view.slice->design, outlines);
     }
+    for (size_t i = 0; done && i < regions->list.count; i++) {
+        outlines[i].is_gap = is_gap(watch, view.slice, filled, &regions->list.items[i], outlines[i]);
+    }
     for (int row = filled->top; done && row < filled->bottom; row++) {
         for (dv_span_row spans = dv_spans_row(filled, row); done && spans.first < spans.end; spans.first++) {
             const int32_t region = regions->of_span.items[spans.first - filled->list.items];
-            done = !is_gap(&regions->list.items[region], outlines[region], layer_pixels) ||
+            done = !outlines[region].is_gap ||
                    dv_spans_add(gaps, row, spans.first->start, spans.first->end, error);
         }
     }
@@ -138,6 +180,12 @@ static bool explain(dv_watch *watch, dv_finding *finding, dv_error *error) {
     if (from_above) {
         dv_finding_advise(finding, "Make it at least %g um higher, or use a resin of a smaller Dp.",
                           dv_round_up(dv_cure_depth_um(lighting->resin, dose_mj_cm2)));
+    } else if (1000 * layer->thickness_mm > layer->cure_depth_um + lighting->resin.dp_um * log(share)) {
+        dv_finding_advise(finding,
+                          "Make it wider, by %g um to begin with: an exposure short enough to leave it open "
+                          "would not bond.",
+                          dv_round_up(2 * fmax(lighting->settings->projector_blur_sigma_um,
+                                               1000 * lighting->stack->grid.pixel_x_mm)));
     } else {
         dv_finding_advise(finding, "Make it wider, or cut the exposure to %g %% of what it is.",
                           dv_round_down(100 * share));

@@ -51,9 +51,11 @@ static bool on_body(void *context, const dv_body *body, bool joins, dv_error *er
 }
 
 static bool advise(dv_watch *watch, dv_finding *finding, dv_error *error) {
-    const dv_point place = {finding->x_mm, finding->y_mm, watch->layers[finding->first_layer - 1].z_mm};
+    const dv_plane place = {.origin = {finding->x_mm, finding->y_mm, 0}, .columns = 1, .rows = 1};
+    const int level =
+        dv_max_int(dv_lighting_level_at(watch->lighting, watch->layers[finding->first_layer - 1].z_mm), 0);
     float dose_mj_cm2 = 0;
-    if (!dv_light_probe_doses(&watch->probe, &place, 1, &dose_mj_cm2, error)) {
+    if (!dv_light_probe_add(&watch->probe, level, level, &place, &dose_mj_cm2, error)) {
         return false;
     }
     const double needed_mj_cm2 = dv_cure_dose_mj_cm2(

@@ -1,10 +1,11 @@
-// undercure: a level whose own light does not cure through it, as a whole or over an area of even gray.
+// undercure: a level whose own light does not cure through it, as a whole or over an area.
 #include "part/cure/watch.h"
 
 #include <math.h>
 
-// An area counts from 5 x 5 pixels on: what is narrower is an anti-aliased or blurred edge.
-enum { AREA_REACH_PIXELS = 2, SAMPLE_PIXELS = 16 };
+// An area has 5 x 5 pixels or more, across which the gray changes little. Anything else is an anti-aliased or
+// blurred edge.
+enum { AREA_REACH_PIXELS = 2, MOST_GRAY_CHANGE = 32, SAMPLE_PIXELS = 16 };
 static const double DOSE_SLACK = 1e-5;
 
 // Of the pixel's stamps, without their blur.
@@ -51,7 +52,7 @@ static void consider(dv_watch *watch, const dv_slice *slice, int column, int row
     }
 }
 
-// The stamp's runs of even gray that its own dose may not cure through.
+// The stamp's stretches of gray that its own dose may not cure through.
 static bool find_weak_runs(dv_spans *weak, const dv_watch *watch, const dv_slice *slice,
                            const dv_stamp *stamp, dv_error *error) {
     const dv_lighting *lighting = watch->lighting;
@@ -70,19 +71,33 @@ static bool find_weak_runs(dv_spans *weak, const dv_watch *watch, const dv_slice
         const dv_run *end = dv_mask_row_end(mask, row);
         const dv_run *run = dv_mask_row(mask, row);
         run = run < end && run->end <= window.column ? dv_mask_seek(mask, row, window.column) : run;
+        dv_span stretch = {0, -1};
         for (; done && run < end && run->start < right; run++) {
-            if ((run->end - run->start > 2 * AREA_REACH_PIXELS) & (response[run->gray] < enough) &
-                (run->gray >= least_gray)) {
-                done = dv_spans_add(weak, row, dv_max_int(run->start, window.column),
-                                    dv_min_int(run->end, right), error);
+            const bool is_weak = (response[run->gray] < enough) & (run->gray >= least_gray);
+            stretch.start = run->start == stretch.end ? stretch.start : run->start;
+            stretch.end = is_weak ? run->end : -1;
+            if (stretch.end - stretch.start > 2 * AREA_REACH_PIXELS) {
+                done = dv_spans_add(weak, row, dv_max_int(stretch.start, window.column),
+                                    dv_min_int(stretch.end, right), error);
             }
         }
     }
     return done;
 }
 
+static void consider_area(dv_watch *watch, const dv_slice *slice, const dv_mask *mask, int column, int row) {
+    const int reach = AREA_REACH_PIXELS;
+    if (abs(dv_mask_gray(mask, column + reach, row) - dv_mask_gray(mask, column - reach, row)) <=
+            MOST_GRAY_CHANGE &&
+        abs(dv_mask_gray(mask, column, row + reach) - dv_mask_gray(mask, column, row - reach)) <=
+            MOST_GRAY_CHANGE) {
+        consider(watch, slice, column, row, false);
+    }
+}
+
 static bool look_at_stamp(dv_watch *watch, dv_view view, const dv_stamp *stamp, dv_error *error) {
     dv_spans *weak = &view.scratch->sets[0];
+    const dv_mask *mask = dv_slice_mask(view.slice, stamp->image);
     dv_spans *areas = &view.scratch->sets[1];
     if (!find_weak_runs(weak, watch, view.slice, stamp, error) ||
         !dv_spans_deep_in(areas, weak, weak, AREA_REACH_PIXELS, error)) {
@@ -93,9 +108,9 @@ static bool look_at_stamp(dv_watch *watch, dv_view view, const dv_stamp *stamp, 
         for (dv_span_row spans = dv_spans_row(areas, row); spans.first < spans.end; spans.first++) {
             if (is_sampled || !dv_spans_find(areas, spans.first->start, row - 1)) {
                 for (int column = spans.first->start; column < spans.first->end; column += SAMPLE_PIXELS) {
-                    consider(watch, view.slice, column, row, false);
+                    consider_area(watch, view.slice, mask, column, row);
                 }
-                consider(watch, view.slice, spans.first->end - 1, row, false);
+                consider_area(watch, view.slice, mask, spans.first->end - 1, row);
             }
         }
     }
@@ -147,7 +162,14 @@ static void advise(dv_finding *finding, const dv_watch *watch, const dv_level *l
         spot->value > 0 && spot->lit_s > 0
             ? spot->value / spot->lit_s
             : lighting->settings->projector_irradiance_mw_cm2 * lighting->optics->mean_gain;
-    const double needed_s = needed_mj_cm2 / irradiance_mw_cm2;
+    // The mirror's fly-backs come out of a hopping exposure.
+    const dv_settings *settings = lighting->settings;
+    const bool hops = settings->process_strategy == DV_HOPPING_LIGHT;
+    const double frames = floor(settings->projector_columns * settings->projector_pixel_um / 1000 /
+                                    settings->process_marching_mm +
+                                1e-9);
+    const double needed_s =
+        needed_mj_cm2 / irradiance_mw_cm2 + (hops ? frames * settings->galvo_flyback_s : 0);
     if (layer->z_mode == DV_Z_CONTINUOUS) {
         dv_finding_advise(finding, "Rise at %g mm/s or less, or use more light.",
                           dv_round_down(level->thickness_mm / needed_s));
