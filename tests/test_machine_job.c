@@ -61,7 +61,10 @@ static void assert_replays(const char *job_path, const char *settings) {
     assert_near(dv_result_summary(again)->cured_ml, dv_result_summary(first)->cured_ml, 0);
     assert_near(dv_result_summary(again)->job.height_mm, dv_result_summary(first)->job.height_mm, 1e-9);
     for (dv_table_id id = 0; id < DV_TABLE_COUNT; id++) {
-        assert_same_table(dv_result_table(first, id), dv_result_table(again, id), settings);
+        // The finish is rated against the design's faces, which a machine job does not hold.
+        if (id != DV_TABLE_FIGURES || !strstr(settings, "smoothing=on")) {
+            assert_same_table(dv_result_table(first, id), dv_result_table(again, id), settings);
+        }
     }
     for (int key = 0; key < dv_key_count(); key++) {
         assert_int_equal(dv_settings_at(dv_result_settings(first), key).assumed,
@@ -90,6 +93,8 @@ TEST(a_planned_job_replays_to_the_same_result) {
         "job.printer=oil-interface projector.pixel_um=50 process.z_mode=hybrid vat.mfd_mm=0.5",
         "job.printer=top-down projector.pixel_um=50 process.meniscus_smoothing=off "
         "process.gray_smoothing=off",
+        "job.printer=top-down job.resin=si500 projector.pixel_um=50 process.meniscus_smoothing=on "
+        "process.gray_smoothing=on",
     };
     for (size_t i = 0; i < DV_COUNT(setups); i++) {
         assert_replays("tower", setups[i]);
@@ -104,6 +109,7 @@ TEST(a_mesh_keeps_its_place) {
                    FACET("-7 3 0", "-7 3 0.5", "-7 5 0")
                        FACET("-4 3 0", "-7 5 0", "-7 3 0.5") "endsolid s\n");
     assert_replays("wedge.stl", "");
+    assert_replays("wedge.stl", "job.printer=top-down job.resin=si500 process.meniscus_smoothing=on");
 }
 
 static double total_s(const char *job_path, const char *settings) {
@@ -143,6 +149,16 @@ TEST(a_hand_edit_takes_effect) {
     assert_near(dv_result_summary(result)->time.total_s, info.total_s + 1.5, 1e-9);
     assert_near(layer_of(result, 1)->exposure_s, 4.5, 0);
     assert_near(layer_of(result, 4)->lit_pixels, 3200, 0);
+    dv_result_free(result);
+}
+
+TEST(a_move_into_the_window_is_an_error) {
+    write_inputs();
+    plan("tower", "process.layer_mm=0.5", false);
+    edit_zipped("out.zip", "run.gcode", "M6054 \"2.png\"", "G0 Z0.25 F60\nG0 Z2\nM6054 \"2.png\"");
+    dv_result *result = simulate("out.zip", "");
+    assert_int_equal(find_finding(result, "out-of-range")->severity, DV_ERROR);
+    assert_near(find_finding(result, "out-of-range")->value, 3 * 0.5 - 0.25, 1e-9);
     dv_result_free(result);
 }
 
@@ -239,6 +255,6 @@ TEST(a_stored_job_of_version_1_still_opens) {
 
 RUN_TESTS(T(a_planned_job_replays_to_the_same_result), T(a_mesh_keeps_its_place),
           T(planning_it_anew_is_like_planning_its_source), T(a_hand_edit_takes_effect),
-          T(a_setting_that_the_gcode_overrules_gets_a_note), T(a_bad_edit_is_refused_with_its_place),
-          T(frames_are_windows_under_the_levelling_mask), T(the_command_writes_the_same_bytes_on_any_threads),
-          T(a_stored_job_of_version_1_still_opens))
+          T(a_move_into_the_window_is_an_error), T(a_setting_that_the_gcode_overrules_gets_a_note),
+          T(a_bad_edit_is_refused_with_its_place), T(frames_are_windows_under_the_levelling_mask),
+          T(the_command_writes_the_same_bytes_on_any_threads), T(a_stored_job_of_version_1_still_opens))

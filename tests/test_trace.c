@@ -101,6 +101,18 @@ TEST(foreign_later_and_damaged_files_are_refused) {
     free(bytes.items);
 }
 
-RUN_TESTS(T(a_trace_holds_the_whole_result_without_its_inputs), T(the_thread_count_changes_no_byte),
-          T(an_existing_trace_survives_a_failed_or_cancelled_run),
+// It is the trace of the stored machine job: three layers of 1 x 0.5 mm, each lit for 2 s x 255 / 128.
+TEST(a_stored_trace_of_version_1_still_opens) {
+    dv_result *result = dv_trace_read(SOURCE_DIR "/tests/data/trace_v1.h5", &failure);
+    assert_done(result);
+    assert_near(dv_result_summary(result)->time.total_s, 3 * 2 * 255 / 128.0 + 2 * (5.1 + 2.23), 1e-5);
+    assert_near(layer_of(result, 3)->area_mm2, 0.5, 1e-9);
+    assert_true(dv_settings_get(dv_result_settings(result), "stage.z_accel_mm_s2").assumed);
+    assert_near(measure_one(result, (dv_point){0.525, 1.225, 0}, (dv_point){0.525, 1.225, 1}).end_mm, 0.15,
+                1e-4);
+    dv_result_free(result);
+}
+
+RUN_TESTS(T(a_stored_trace_of_version_1_still_opens), T(a_trace_holds_the_whole_result_without_its_inputs),
+          T(the_thread_count_changes_no_byte), T(an_existing_trace_survives_a_failed_or_cancelled_run),
           T(foreign_later_and_damaged_files_are_refused))

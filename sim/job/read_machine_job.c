@@ -144,6 +144,7 @@ static bool read_remarks(dv_job *job, const json_t *manifest, dv_error *error) {
         dv_finding finding = dv_finding_make(
             text_in(item, "kind"), (dv_severity)whole_in(item, "severity", DV_NOTE, DV_ERROR),
             whole_in(item, "first_layer", 1, layers), whole_in(item, "last_layer", 1, layers));
+        finding.place_layer = whole_in(item, "place_layer", finding.first_layer, layers);
         finding.softened = whole_in(item, "softened", 0, 1);
         finding.count = whole_in(item, "count", 0, INT32_MAX);
         finding.x_mm = number_in(item, "x_mm");
@@ -162,11 +163,12 @@ static bool read_remarks(dv_job *job, const json_t *manifest, dv_error *error) {
     return done;
 }
 
-static bool read_program(dv_job *job, dv_error *error) {
+static bool read_program(dv_job *job, double *named_layers, dv_error *error) {
     dv_gcode gcode = {0};
     const int entry = find_entry(job, DV_MACHINE_JOB_GCODE, error);
     const bool done = entry >= 0 && dv_job_read_gcode(job, entry, true, &gcode, error) &&
-                      dv_key_values_number(&gcode.header, "estimatedPrintTime", &job->stored_time_s, error);
+                      dv_key_values_number(&gcode.header, "estimatedPrintTime", &job->stored_time_s, error) &&
+                      dv_key_values_number(&gcode.header, "totalLayer", named_layers, error);
     job->program = gcode.program;
     gcode.program = (dv_program){0};
     dv_gcode_free(&gcode);
@@ -175,9 +177,15 @@ static bool read_program(dv_job *job, dv_error *error) {
 
 static bool read_machine_job(dv_job *job, dv_error *error) {
     json_t *manifest = read_manifest(job, error);
-    const bool done = manifest && read_setup(job, manifest, error) && read_program(job, error) &&
-                      read_layers(job, manifest, error) && read_grid(job, manifest, error) &&
-                      read_remarks(job, manifest, error);
+    double named_layers = 0;
+    const bool done =
+        manifest && read_setup(job, manifest, error) && read_program(job, &named_layers, error) &&
+        read_layers(job, manifest, error) && read_grid(job, manifest, error) &&
+        read_remarks(job, manifest, error) &&
+        (named_layers == 0 || named_layers == (double)job->layers.count ||
+         dv_remarks_note(&job->notes, "header-mismatch", (int)job->layers.count, error,
+                         "The G-code's header names %g layers, and it holds %zu. Is it cut off?",
+                         named_layers, job->layers.count));
     json_decref(manifest);
     return done;
 }

@@ -20,13 +20,14 @@ static json_t *list_findings(const dv_remarks *remarks, const dv_remarks *of_opt
             repeats |= strcmp(of_optics->findings.items[j].kind, item->kind) == 0;
         }
         if (!repeats) {
-            json_array_append_new(
-                list, json_pack("{ss si si si si si so so so so ss ss ss}", "kind", item->kind, "severity",
-                                (int)item->severity, "softened", item->softened, "first_layer",
-                                item->first_layer, "last_layer", item->last_layer, "count", item->count,
-                                "x_mm", number(item->x_mm), "y_mm", number(item->y_mm), "value",
-                                number(item->value), "limit", number(item->limit), "unit", item->unit,
-                                "message", item->message, "fix", item->fix));
+            json_array_append_new(list,
+                                  json_pack("{ss si si si si si si so so so so ss ss ss}", "kind", item->kind,
+                                            "severity", (int)item->severity, "softened", item->softened,
+                                            "first_layer", item->first_layer, "last_layer", item->last_layer,
+                                            "place_layer", item->place_layer, "count", item->count, "x_mm",
+                                            number(item->x_mm), "y_mm", number(item->y_mm), "value",
+                                            number(item->value), "limit", number(item->limit), "unit",
+                                            item->unit, "message", item->message, "fix", item->fix));
         }
     }
     return list;
