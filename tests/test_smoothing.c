@@ -204,7 +204,7 @@ static double steps_with(const char *settings) {
     return steps;
 }
 
-TEST(concave_and_convex_faces_keep_the_tolerance), T(each_tolerance_sets_the_steps) {
+TEST(each_tolerance_sets_the_steps) {
     write_solids("ramp.stl", &RAMP, 1);
     const double steps = steps_with(MENISCI);
     assert_true(steps_with(MENISCI "process.shape_tolerance_um=6") > 1.4 * steps);
@@ -401,8 +401,9 @@ TEST(a_trace_and_a_machine_job_give_the_same_part) {
 
 RUN_TESTS(T(menisci_halve_the_roughness_of_30_degrees_at_any_azimuth),
           T(the_part_has_the_meniscus_as_its_surface_and_not_the_design),
-          T(a_cone_gets_the_meniscus_of_a_round_wall), T(each_tolerance_sets_the_steps),
-          T(each_step_costs_its_rise_wait_and_second_exposure), T(the_menisci_count_in_the_volume),
+          T(a_cone_gets_the_meniscus_of_a_round_wall), T(concave_and_convex_faces_keep_the_tolerance),
+          T(each_tolerance_sets_the_steps), T(each_step_costs_its_rise_wait_and_second_exposure),
+          T(the_menisci_count_in_the_volume),
           T(a_face_shallower_than_the_contact_angle_is_only_partly_smoothed),
           T(a_pocket_is_left_stepped_until_it_drains), T(a_short_second_exposure_leaves_a_skin),
           T(what_cannot_be_smoothed_says_so), T(gray_lands_an_overhang_of_1_in_5_on_the_design),
