@@ -84,7 +84,7 @@ TEST(the_algebra_of_spans_agrees_with_that_of_pixels) {
                     dv_spans_complement(&out[1], &a.set, &failure) &&
                     dv_spans_intersect(&out[2], &a.set, &b.set, &failure) &&
                     dv_spans_unite(&out[3], &a.set, &b.set, &failure) &&
-                    dv_spans_subtract(&out[4], &a.set, &b.set, &failure) &&
+                    dv_spans_beyond(&out[4], &a.set, 0, &b.set, 0, &failure) &&
                     dv_spans_beyond(&out[5], &a.set, 1, &b.set, 2, &failure) &&
                     dv_spans_far_from(&out[6], &a.set, &b.set, 2, &out[8], &failure) &&
                     dv_spans_deep_in(&out[7], &a.set, &b.set, 1, &failure));

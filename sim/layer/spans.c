@@ -195,10 +195,6 @@ static bool cut_rows(dv_spans *out, const dv_spans *a, int shrink, const dv_span
     return true;
 }
 
-bool dv_spans_subtract(dv_spans *out, const dv_spans *a, const dv_spans *b, dv_error *error) {
-    return cut_rows(out, a, 0, b, 0, 0, error);
-}
-
 bool dv_spans_beyond(dv_spans *out, const dv_spans *a, int shrink, const dv_spans *b, int grow,
                      dv_error *error) {
     return cut_rows(out, a, shrink, b, grow, 0, error);

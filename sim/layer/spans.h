@@ -76,7 +76,6 @@ dv_window dv_spans_bounds(const dv_spans *set);
 bool dv_spans_from_mask(dv_spans *out, const dv_mask *mask, int least_gray, dv_error *error);
 bool dv_spans_copy(dv_spans *out, const dv_spans *set, dv_error *error);
 bool dv_spans_intersect(dv_spans *out, const dv_spans *a, const dv_spans *b, dv_error *error);
-bool dv_spans_subtract(dv_spans *out, const dv_spans *a, const dv_spans *b, dv_error *error);
 bool dv_spans_unite(dv_spans *out, const dv_spans *a, const dv_spans *b, dv_error *error);
 
 // The pixels of `set` around which `within` reaches at least `reach` pixels in all eight directions.

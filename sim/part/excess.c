@@ -23,14 +23,15 @@ dv_finding dv_excess_finding(const dv_excess *excess, const char *kind, dv_sever
     return finding;
 }
 
-dv_window dv_exposure_reach(const dv_exposure *exposure) {
+// All that an exposure's frames cover.
+static dv_window reach_of(const dv_exposure *exposure) {
     dv_window last = exposure->window;
     last.column += (exposure->frames - 1) * exposure->step_columns;
     return dv_window_around(exposure->window, last);
 }
 
 void dv_finding_place_at(dv_finding *finding, const dv_result *result, const dv_exposure *exposure) {
-    const dv_window reach = dv_exposure_reach(exposure);
+    const dv_window reach = reach_of(exposure);
     const dv_window lit = dv_window_overlap(reach, result->stack->shapes[exposure->image].bounds);
     const dv_window place = lit.columns > 0 ? lit : reach;
     finding->place_layer = exposure->layer;

@@ -20,6 +20,3 @@ dv_finding dv_excess_finding(const dv_excess *excess, const char *kind, dv_sever
 
 // Puts a finding in the middle of what an exposure lights.
 void dv_finding_place_at(dv_finding *finding, const dv_result *result, const dv_exposure *exposure);
-
-// All that an exposure's frames cover.
-dv_window dv_exposure_reach(const dv_exposure *exposure);

@@ -140,7 +140,6 @@ static bool run_turns(sweeping *work, const turn *turns, size_t count, bool lead
     for (size_t i = 0; i < count; i++) {
         const bool wanted =
             !turns[i].point->refused && (!leaders || i == 0 || turns[i].part != turns[i - 1].part);
-        // NOLINTNEXTLINE(bugprone-sizeof-expression): the items are pointers
         if (wanted && !dv_push(&work->batch, error, turns[i].point)) {
             return false;
         }

@@ -191,7 +191,6 @@ bool dv_sweep_analyze(const dv_sweep *sweep, dv_sweep_statistics *statistics, dv
     analysis work = {.info = &sweep->info};
     bool done = true;
     for (size_t i = 0; done && i < sweep->points.count; i++) {
-        // NOLINTNEXTLINE(bugprone-sizeof-expression): the items are pointers
         done = *sweep->points.items[i].refused || dv_push(&work.runs, error, &sweep->points.items[i]);
     }
     const size_t count = work.runs.count;

@@ -97,7 +97,7 @@ static bool run(dv_tuner *tuner, dv_trial *trial) {
     done = done &&
            (result ? dv_tuner_note_faults(tuner, result, trial)
                    : (trial->refusal = dv_string_copy(error->message, error)) != NULL) &&
-           dv_push(&tuner->trials, error, trial); // NOLINT(bugprone-sizeof-expression): of pointers
+           dv_push(&tuner->trials, error, trial);
     dv_result_free(result);
     if (!done) {
         free_trial(trial);

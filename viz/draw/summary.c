@@ -86,7 +86,7 @@ static void plot_layers(const vz_chart *chart, const dv_result *result, vz_quant
 vz_chart vz_layer_chart(const vz_canvas *canvas, vz_rect rect, const dv_result *result,
                         const dv_result *earlier, vz_quantity quantity) {
     static const char *const labels[VZ_QUANTITY_COUNT] = {"Area (mm²)", "Fill distance (mm)",
-                                                          "Suction force (N)", "Layer time (s)"};
+                                                          "Suction force, at most (N)", "Layer time (s)"};
     const double most = fmax(greatest(result, quantity), greatest(earlier, quantity));
     size_t count = 0;
     size_t earlier_count = 0;

@@ -54,7 +54,7 @@ void vz_app_end(vz_app *app) {
     vz_document_close(app->document);
 }
 
-void vz_app_notify(vz_app *app, bool is_error, const char *text) {
+static void notify(vz_app *app, bool is_error, const char *text) {
     dv_error_set(&app->notice, "%s", text);
     app->notice_is_error = is_error;
     app->notice_until_s = vz_now_s() + (is_error ? 12 : 6);
@@ -75,7 +75,7 @@ void vz_app_open(vz_app *app, const char *path) {
     app->opening = setup ? vz_document_open(path, setup, app->document->threads, &error) : NULL;
     app->notice_until_s = 0;
     if (!app->opening) {
-        vz_app_notify(app, true, error.message);
+        notify(app, true, error.message);
     } else if (app->opening->is_trace) {
         vz_app_adopt(app, app->opening);
         app->opening = NULL;
@@ -106,7 +106,7 @@ bool vz_app_poll(vz_app *app) {
         show_result(app);
     }
     if (news == VZ_FAILED || (app->opening && poll_opening(app, &error) == VZ_FAILED)) {
-        vz_app_notify(app, true, error.message);
+        notify(app, true, error.message);
         return false;
     }
     return true;
@@ -196,7 +196,7 @@ void vz_app_save(vz_app *app) {
     } else if (saved) {
         dv_error_set(&error, "Saved %s in the working folder.", name.text);
     }
-    vz_app_notify(app, !saved, error.message);
+    notify(app, !saved, error.message);
 }
 
 void vz_app_draw_pane(vz_app *app, int pane, const vz_chart *frame, const dv_result *result, vz_slice slice) {

@@ -101,7 +101,6 @@ bool vz_app_is_still(const vz_app *app);
 double vz_app_scale(int columns, int rows, double density, double asked_scale);
 void vz_app_draw(vz_app *app, cairo_surface_t *image, double scale);
 
-void vz_app_notify(vz_app *app, bool is_error, const char *text);
 void vz_app_turn_to(vz_app *app, vz_page page);
 void vz_app_go_to_finding(vz_app *app, int index);
 void vz_app_look_at(vz_app *app, vz_xy place_mm);

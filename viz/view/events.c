@@ -19,7 +19,8 @@ size_t vz_first_event_after(const dv_result *result, double time_s) {
     return after;
 }
 
-const dv_event *vz_event_during(const dv_result *result, dv_event_kind kind, double time_s) {
+// The event of a kind that is under way, or NULL.
+static const dv_event *event_during(const dv_result *result, dv_event_kind kind, double time_s) {
     size_t count = 0;
     const dv_event *events = dv_result_events(result, &count);
     const size_t next = vz_first_event_after(result, time_s);
@@ -35,7 +36,7 @@ const dv_event *vz_event_during(const dv_result *result, dv_event_kind kind, dou
 const dv_event *vz_event_near(const dv_result *result, dv_event_kind kind, double time_s) {
     size_t count = 0;
     const dv_event *events = dv_result_events(result, &count);
-    const dv_event *found = vz_event_during(result, kind, time_s);
+    const dv_event *found = event_during(result, kind, time_s);
     const size_t next = vz_first_event_after(result, time_s);
     for (size_t i = next; !found && i < count; i++) {
         found = events[i].kind == kind ? &events[i] : NULL;
@@ -76,13 +77,13 @@ vz_words vz_activity(const dv_result *result, double time_s) {
         bool holds;
         const char *words;
     } cases[] = {{time_s >= dv_result_summary(result)->time.total_s, "The print is done"},
-                 {state.light > 0 && vz_event_during(result, DV_EVENT_TRACK, time_s),
+                 {state.light > 0 && event_during(result, DV_EVENT_TRACK, time_s),
                   "Exposing: the mirror holds the image"},
                  {on_meniscus, "Curing the menisci"},
                  {state.light > 0 && glides, "Exposing while the stage glides"},
                  {state.light > 0 && rise_mm_s != 0, "Exposing while the plate moves on"},
                  {state.light > 0, "Exposing"},
-                 {vz_event_during(result, DV_EVENT_FLYBACK, time_s) != NULL, "Dark: the mirror flies back"},
+                 {event_during(result, DV_EVENT_FLYBACK, time_s) != NULL, "Dark: the mirror flies back"},
                  {glides, "The stage travels in the dark"},
                  {state.speed_mm_s[DV_ACTOR_Y] != 0, "The stage steps to the next strip"},
                  {state.vat_tilt > 0, "The vat tilts to peel the layer"},

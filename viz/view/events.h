@@ -9,9 +9,6 @@ size_t vz_first_event_after(const dv_result *result, double time_s);
 // The next event of a kind that ends after that time, or else the last before it, or NULL.
 const dv_event *vz_event_near(const dv_result *result, dv_event_kind kind, double time_s);
 
-// The event of a kind that is under way, or NULL.
-const dv_event *vz_event_during(const dv_result *result, dv_event_kind kind, double time_s);
-
 // A layer's exposures, which follow each other.
 const dv_exposure *vz_layer_exposures(const dv_result *result, int layer, size_t *count);
 

@@ -138,7 +138,7 @@ static void draw_layer_facts(const vz_app *app, vz_rect *side) {
     vz_readout_number(ui, side, "Cured area", layer->cured_area_mm2, 2, "mm²");
     vz_readout_number(ui, side, "Fill distance", layer->fill_distance_mm, 2, "mm");
     vz_readout_number(ui, side, "Lift before it", layer->lift_mm, 2, "mm");
-    vz_readout_number(ui, side, "Suction force", layer->force_n, 2, "N");
+    vz_readout_number(ui, side, "Suction, at most", layer->force_n, layer->force_n < 10 ? 2 : 0, "N");
     vz_cut_top(side, 12);
 }
 
