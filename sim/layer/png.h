@@ -22,6 +22,9 @@ bool dv_png_decode(dv_png_decoder *decoder, const uint8_t *bytes, size_t size, d
 bool dv_png_decode_general(dv_png_decoder *decoder, const uint8_t *bytes, size_t size, dv_mask *mask,
                            dv_error *error);
 
+// For photos: a gray from 0 to 255 for each of the pixels that dv_png_size gives, keeping all of 16 bits.
+bool dv_png_decode_levels(const uint8_t *bytes, size_t size, float *levels, dv_error *error);
+
 void dv_png_decoder_free(dv_png_decoder *decoder);
 
 // Encodes 8-bit gray (1 channel) or RGB (3), asking for one row at a time.

@@ -29,64 +29,98 @@ static void on_read(png_structp png, png_bytep bytes, size_t size) {
     source->left -= size;
 }
 
-// In place. A gray level is a command to the projector, so no gamma is applied.
-static void to_gray(uint8_t *line, int columns, int channels) {
-    for (int x = 0; channels > 1 && x < columns; x++) {
-        const uint8_t *pixel = line + (size_t)x * (size_t)channels;
-        const int gray =
-            channels < 3 ? pixel[0] : (54 * pixel[0] + 183 * pixel[1] + 19 * pixel[2] + 128) / 256;
-        line[x] = (uint8_t)(channels % 2 ? gray : (gray * pixel[channels - 1] + 127) / 255);
+// One of `mask` and `levels` takes the rows.
+typedef struct destination {
+    dv_mask *mask;
+    float *levels;
+} destination;
+
+// A gray level is a command to the projector, so no gamma is applied.
+static unsigned to_gray(const unsigned pixel[4], int channels, unsigned white) {
+    const unsigned gray =
+        channels < 3 ? pixel[0] : (54 * pixel[0] + 183 * pixel[1] + 19 * pixel[2] + 128) / 256;
+    return channels % 2 ? gray : (gray * pixel[channels - 1] + white / 2) / white;
+}
+
+static bool put_runs(dv_mask *mask, uint8_t *line, int channels, dv_error *error) {
+    const uint8_t *next = line;
+    for (int x = 0; channels > 1 && x < mask->columns; x++) {
+        unsigned pixel[4] = {0};
+        for (int i = 0; i < channels; i++) {
+            pixel[i] = *next++;
+        }
+        line[x] = (uint8_t)to_gray(pixel, channels, UINT8_MAX);
+    }
+    return dv_mask_put_row(mask, line, error);
+}
+
+static void put_levels(float *levels, size_t columns, const uint8_t *line, int channels) {
+    for (size_t x = 0; x < columns; x++) {
+        unsigned pixel[4] = {0};
+        for (int i = 0; i < channels; i++, line += 2) {
+            pixel[i] = png_get_uint_16(line);
+        }
+        levels[x] = (float)to_gray(pixel, channels, UINT16_MAX) / 257;
     }
 }
 
-static bool read_rows(png_structp png, png_infop info, dv_bytes *pixels, dv_mask *mask, dv_error *error) {
+static bool read_rows(png_structp png, png_infop info, dv_bytes *pixels, destination to, dv_error *error) {
     png_read_info(png, info);
     png_set_expand(png);
-    png_set_scale_16(png);
+    (to.mask ? png_set_scale_16 : png_set_expand_16)(png);
     const int passes = png_set_interlace_handling(png);
     png_read_update_info(png, info);
+    const size_t columns = png_get_image_width(png, info);
+    const size_t rows = png_get_image_height(png, info);
+    const int channels = png_get_channels(png, info);
     // Only an interlaced image needs all its rows at once.
     const size_t row_bytes = png_get_rowbytes(png, info);
     const size_t stride = passes > 1 ? row_bytes : 0;
-    if (!dv_resize(pixels, row_bytes + stride * (size_t)mask->rows, error)) {
+    if (!dv_resize(pixels, row_bytes + stride * rows, error)) {
         return false;
     }
     for (int pass = 1; pass <= passes; pass++) {
-        for (int row = 0; row < mask->rows; row++) {
-            uint8_t *line = pixels->items + stride * (size_t)row;
+        for (size_t row = 0; row < rows; row++) {
+            uint8_t *line = pixels->items + stride * row;
             png_read_row(png, line, NULL);
-            if (pass == passes) {
-                to_gray(line, mask->columns, png_get_channels(png, info));
-                if (!dv_mask_put_row(mask, line, error)) {
-                    return false;
-                }
+            if (pass == passes && !to.mask) {
+                put_levels(to.levels + row * columns, columns, line, channels);
+            } else if (pass == passes && !put_runs(to.mask, line, channels, error)) {
+                return false;
             }
         }
     }
     return true;
 }
 
-static bool read_guarded(png_structp png, png_infop info, dv_bytes *pixels, dv_mask *mask, dv_error *error) {
+static bool read_guarded(png_structp png, png_infop info, dv_bytes *pixels, destination to, dv_error *error) {
     if (setjmp(png_jmpbuf(png))) {
         return false;
     }
-    return read_rows(png, info, pixels, mask, error);
+    return read_rows(png, info, pixels, to, error);
+}
+
+static bool decode(input source, dv_bytes *pixels, destination to, dv_error *error) {
+    png_structp png = png_create_read_struct(PNG_LIBPNG_VER_STRING, error, on_error, on_warning);
+    png_infop info = png_create_info_struct(png);
+    png_set_read_fn(png, &source, on_read);
+    const bool done = info ? read_guarded(png, info, pixels, to, error) : dv_fail(error, "out of memory");
+    png_destroy_read_struct(&png, &info, NULL);
+    return done;
 }
 
 bool dv_png_decode_general(dv_png_decoder *decoder, const uint8_t *bytes, size_t size, dv_mask *mask,
                            dv_error *error) {
     int columns = 0;
     int rows = 0;
-    if (!dv_png_size(bytes, size, &columns, &rows, error) || !dv_mask_begin(mask, columns, rows, error)) {
-        return false;
-    }
-    input source = {bytes, size};
-    png_structp png = png_create_read_struct(PNG_LIBPNG_VER_STRING, error, on_error, on_warning);
-    png_infop info = png_create_info_struct(png);
-    png_set_read_fn(png, &source, on_read);
-    const bool done =
-        info ? read_guarded(png, info, &decoder->pixels, mask, error) : dv_fail(error, "out of memory");
-    png_destroy_read_struct(&png, &info, NULL);
+    return dv_png_size(bytes, size, &columns, &rows, error) && dv_mask_begin(mask, columns, rows, error) &&
+           decode((input){bytes, size}, &decoder->pixels, (destination){.mask = mask}, error);
+}
+
+bool dv_png_decode_levels(const uint8_t *bytes, size_t size, float *levels, dv_error *error) {
+    dv_bytes pixels = {0};
+    const bool done = decode((input){bytes, size}, &pixels, (destination){.levels = levels}, error);
+    free(pixels.items);
     return done;
 }
 

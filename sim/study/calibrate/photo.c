@@ -17,27 +17,32 @@ bool dv_photo_resize(dv_photo *photo, int columns, int rows, dv_error *error) {
            dv_resize(&photo->pixels, (size_t)columns * (size_t)rows, error);
 }
 
+// Cameras put 10 or 12 bits into the low end of 16. The matching takes a step of one gray for rounding.
+static void stretch_fine_grays(dv_photo *photo) {
+    float brightest = 0;
+    bool is_fine = false;
+    for (size_t i = 0; i < photo->pixels.count; i++) {
+        brightest = fmaxf(brightest, photo->pixels.items[i]);
+        is_fine = is_fine || photo->pixels.items[i] != floorf(photo->pixels.items[i]);
+    }
+    const float factor = is_fine ? exp2f(floorf(log2f(255 / brightest))) : 1;
+    for (size_t i = 0; i < photo->pixels.count; i++) {
+        photo->pixels.items[i] *= factor;
+    }
+}
+
 bool dv_photo_read(dv_photo *photo, const char *path, dv_error *error) {
     dv_bytes bytes = {0};
-    dv_png_decoder decoder = {0};
-    dv_mask mask = {0};
     int columns = 0;
     int rows = 0;
     const bool done = dv_file_read(path, DV_MAX_ENTRY_BYTES, &bytes, error) &&
                       dv_png_size(bytes.items, bytes.count, &columns, &rows, error) &&
                       dv_photo_resize(photo, columns, rows, error) &&
-                      dv_png_decode(&decoder, bytes.items, bytes.count, &mask, error);
-    for (int row = 0; done && row < rows; row++) {
-        const dv_run *run = dv_mask_row(&mask, row);
-        const dv_run *end = dv_mask_row_end(&mask, row);
-        for (int column = 0; column < columns; column++) {
-            run += run < end && column >= run->end;
-            dv_photo_row(photo, row)[column] = run < end && column >= run->start ? (float)run->gray : 0;
-        }
+                      dv_png_decode_levels(bytes.items, bytes.count, photo->pixels.items, error);
+    if (done) {
+        stretch_fine_grays(photo);
     }
     free(bytes.items);
-    dv_png_decoder_free(&decoder);
-    dv_mask_free(&mask);
     return done || dv_fail_in(error, "%s", path);
 }
 

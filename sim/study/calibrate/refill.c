@@ -24,7 +24,6 @@ typedef struct test_print {
 typedef struct series {
     dv_readings readings;
     DV_ARRAY(test_print) prints;
-
     double setup_speed_mm_s, first_speed_mm_s;
     bool uses_setup_speed;
 } series;
@@ -113,7 +112,8 @@ static bool find_mfd(const series *work, const dv_settings *settings, double *mf
                             work->setup_speed_mm_s);
     }
     const dv_setting viscosity = dv_settings_get(settings, "resin.viscosity_pa_s");
-    if (!dv_calibration_add(calibration, "vat.mfd_mm", good_mm, NAN, error) ||
+    const double rms_shortfall_mm = (sunk_mm - good_mm) / sqrt(3); // if it lies anywhere in the bracket
+    if (!dv_calibration_add(calibration, "vat.mfd_mm", good_mm, rms_shortfall_mm, error) ||
         !dv_calibration_add(calibration, "first_sunk_mm", sunk_mm, NAN, error) ||
         !dv_calibration_add(calibration, "vat.mfd_speed_mm_s", work->first_speed_mm_s, NAN, error) ||
         (viscosity.number > 0 &&

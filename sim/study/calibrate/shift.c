@@ -19,7 +19,7 @@ static const double WIDEST_ERROR_PX = 1;
 
 // A scale or an angle that is known less well than this, and that may be none at all, is taken as none.
 // Else its error, times the distance from the detail to the centre, would spoil the shift.
-static const double WELL_KNOWN = 1e-4;
+static const double WELL_KNOWN = 2e-4;
 static const double SIGNIFICANT_ERRORS = 3;
 static const double UNKNOWN_ERROR = 0.03;
 
