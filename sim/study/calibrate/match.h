@@ -26,6 +26,8 @@ typedef enum dv_match_unknown {
     DV_MATCH_ANGLE, // in radians
     DV_MATCH_GAIN,
     DV_MATCH_OFFSET,
+    DV_MATCH_SHADE_X, // how the logarithm of the gain grows with each pixel
+    DV_MATCH_SHADE_Y,
     DV_MATCH_UNKNOWNS
 } dv_match_unknown;
 

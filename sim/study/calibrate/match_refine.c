@@ -14,6 +14,12 @@ static const double NOISE_MARGIN = 1.5;       // so that chance does not pass fo
 static const double ROUND_SHARE = 2e-3;       // of the information on scale: with less on angle, it is round
 static const double ROUNDING_VARIANCE = 0.01; // what blurring leaves of the rounding to whole grays
 
+// A gain that slopes can pass for a shift of a soft spot, so it is allowed only where it explains this much.
+static const double SHADE_SHARE = 0.1;
+static const double SHADE_EVIDENCE = 30;
+static const double MOST_SHADE = 5; // as a logarithm, from the centre to a corner
+static const double SHADE_LEAST_CORRELATION = 0.5;
+
 typedef struct matrix {
     double at[N][N];
 } matrix;
@@ -26,10 +32,10 @@ typedef struct sums {
 } sums;
 
 typedef struct refiner {
-    const dv_photo *a;
-    dv_photo warped;
+    dv_photo shaded, warped; // A and B
     DV_ARRAY(double) tile_detail;
     double gain, offset;
+    double complex shade;
 } refiner;
 
 typedef struct pixel {
@@ -38,9 +44,9 @@ typedef struct pixel {
 } pixel;
 
 static inline bool read_pixel(const refiner *work, int column, int row, pixel *out) {
-    const float *a = dv_photo_row(work->a, row) + column;
+    const float *a = dv_photo_row(&work->shaded, row) + column;
     const float *b = dv_photo_row(&work->warped, row) + column;
-    const int down = work->a->columns;
+    const int down = work->shaded.columns;
     const double a_x = work->gain * (a[1] - a[-1]) / 4;
     const double a_y = work->gain * (a[down] - a[-down]) / 4;
     const double b_x = (b[1] - b[-1]) / 4;
@@ -54,7 +60,7 @@ static double norm(double complex z) {
 }
 
 static double *tile_of(const refiner *work, int column, int row) {
-    return work->tile_detail.items + (size_t)(row / TILE) * (size_t)(work->a->columns / TILE + 1) +
+    return work->tile_detail.items + (size_t)(row / TILE) * (size_t)(work->shaded.columns / TILE + 1) +
            column / TILE;
 }
 
@@ -65,8 +71,8 @@ static double survey_tiles(refiner *work) {
     for (size_t i = 0; i < work->tile_detail.count; i++) {
         work->tile_detail.items[i] = 0;
     }
-    for (int row = DV_PHOTO_RIM; row < work->a->rows - DV_PHOTO_RIM; row++) {
-        for (int column = DV_PHOTO_RIM; column < work->a->columns - DV_PHOTO_RIM; column++) {
+    for (int row = DV_PHOTO_RIM; row < work->shaded.rows - DV_PHOTO_RIM; row++) {
+        for (int column = DV_PHOTO_RIM; column < work->shaded.columns - DV_PHOTO_RIM; column++) {
             pixel at;
             if (read_pixel(work, column, row, &at)) {
                 *tile_of(work, column, row) += norm(at.slope);
@@ -94,6 +100,8 @@ static inline void add_slopes(matrix *normal, double row[N], int count, double c
 static void add_pixel(sums *total, const refiner *work, const pixel *at, double complex place) {
     const double miss = at->b - work->gain * at->a - work->offset;
     double row[N] = {[DV_MATCH_GAIN] = -(at->a + miss / (2 * work->gain)), [DV_MATCH_OFFSET] = -1};
+    row[DV_MATCH_SHADE_X] = row[DV_MATCH_GAIN] * work->gain * creal(place);
+    row[DV_MATCH_SHADE_Y] = row[DV_MATCH_GAIN] * work->gain * cimag(place);
     add_slopes(&total->noise, row, DV_MATCH_GAIN, at->noise_slope, place);
     add_slopes(&total->detail, row, N, at->slope, place);
     for (int i = 0; i < N; i++) {
@@ -112,12 +120,12 @@ static void add_pixel(sums *total, const refiner *work, const pixel *at, double 
 static sums add_up(refiner *work, bool skips_blanks) {
     sums total = {0};
     const double least_detail = skips_blanks ? survey_tiles(work) : 0;
-    for (int row = DV_PHOTO_RIM; row < work->a->rows - DV_PHOTO_RIM; row++) {
-        for (int column = DV_PHOTO_RIM; column < work->a->columns - DV_PHOTO_RIM; column++) {
+    for (int row = DV_PHOTO_RIM; row < work->shaded.rows - DV_PHOTO_RIM; row++) {
+        for (int column = DV_PHOTO_RIM; column < work->shaded.columns - DV_PHOTO_RIM; column++) {
             pixel at;
             if ((!skips_blanks || *tile_of(work, column, row) > least_detail) &&
                 read_pixel(work, column, row, &at)) {
-                add_pixel(&total, work, &at, dv_photo_place(work->a, column, row));
+                add_pixel(&total, work, &at, dv_photo_place(&work->shaded, column, row));
             }
         }
     }
@@ -244,6 +252,8 @@ static double step(dv_match *match, refiner *work, const sums *total, gsl_eigen_
     match->transform.turn *= turn;
     work->gain = fmin(fmax(work->gain + change[DV_MATCH_GAIN], 0.01), 100);
     work->offset += change[DV_MATCH_OFFSET];
+    const double complex shade = work->shade + CMPLX(change[DV_MATCH_SHADE_X], change[DV_MATCH_SHADE_Y]);
+    work->shade = shade / fmax(1, cabs(shade * dv_photo_place(&work->shaded, 0, 0)) / MOST_SHADE);
     return moved_px;
 }
 
@@ -256,33 +266,70 @@ static void guess_gain(refiner *work) {
     work->offset = (total.b - work->gain * total.a) / count;
 }
 
-bool dv_match_refine(dv_match *match, const dv_photo *a, const dv_photo *b, dv_error *error) {
-    refiner work = {.a = a, .gain = 1};
-    gsl_eigen_symmv_workspace *solver = gsl_eigen_symmv_alloc(N);
-    const bool done =
-        (solver || dv_fail(error, "out of memory")) &&
-        dv_photo_resize(&work.warped, a->columns, a->rows, error) &&
-        dv_resize(&work.tile_detail, (size_t)(a->columns / TILE + 1) * (size_t)(a->rows / TILE + 1), error);
-    for (int i = 0; done && i < MOST_ITERATIONS; i++) {
-        dv_photo_warp(&work.warped, b, match->transform);
-        if (i == 0) {
-            guess_gain(&work);
+static void shade(refiner *work, const dv_photo *a) {
+    const double factor = exp(creal(work->shade));
+    for (int row = 0; row < a->rows; row++) {
+        double gain = exp(creal(conj(work->shade) * dv_photo_place(a, 0, row)));
+        for (int column = 0; column < a->columns; column++) {
+            dv_photo_row(&work->shaded, row)[column] = (float)(gain * dv_photo_row(a, row)[column]);
+            gain *= factor;
         }
-        const sums total = add_up(&work, match->skips_blanks);
+    }
+}
+
+static void settle(dv_match *match, refiner *work, const dv_photo *a, const dv_photo *b,
+                   gsl_eigen_symmv_workspace *solver) {
+    for (int i = 0; i < MOST_ITERATIONS; i++) {
+        shade(work, a);
+        dv_photo_warp(&work->warped, b, match->transform);
+        if (i == 0) {
+            guess_gain(work);
+        }
+        const sums total = add_up(work, match->skips_blanks);
         if (total.count < LEAST_PIXELS) {
             match->correlation = 0;
-            break;
+            return;
         }
         describe(match, &total);
         const matrix inverse = invert(&total, 0, match->held, solver);
         match->held[DV_MATCH_ANGLE] |= looks_round(match, &inverse);
         find_errors(match, &total, solver);
-        if (match->correlation <= 0 || step(match, &work, &total, solver) < SETTLED_PX) {
-            break;
+        if (match->correlation <= 0 || step(match, work, &total, solver) < SETTLED_PX) {
+            return;
         }
+    }
+}
+
+// A lens darkens its corners. Between two places of one pattern, that is nearly a slope of the gain.
+static void try_shade(dv_match *match, refiner *work, const dv_photo *a, const dv_photo *b,
+                      gsl_eigen_symmv_workspace *solver) {
+    dv_match shaded = *match;
+    shaded.held[DV_MATCH_SHADE_X] = shaded.held[DV_MATCH_SHADE_Y] = false;
+    settle(&shaded, work, a, b, solver);
+    const double explained = 1 - (1 - shaded.correlation + 1e-6) / (1 - match->correlation + 1e-6);
+    if (explained > SHADE_SHARE && explained * shaded.samples > SHADE_EVIDENCE) {
+        *match = shaded;
+    }
+}
+
+bool dv_match_refine(dv_match *match, const dv_photo *a, const dv_photo *b, dv_error *error) {
+    refiner work = {.gain = 1};
+    gsl_eigen_symmv_workspace *solver = gsl_eigen_symmv_alloc(N);
+    const bool done =
+        (solver || dv_fail(error, "out of memory")) &&
+        dv_photo_resize(&work.warped, a->columns, a->rows, error) &&
+        dv_photo_resize(&work.shaded, a->columns, a->rows, error) &&
+        dv_resize(&work.tile_detail, (size_t)(a->columns / TILE + 1) * (size_t)(a->rows / TILE + 1), error);
+    if (done) {
+        match->held[DV_MATCH_SHADE_X] = match->held[DV_MATCH_SHADE_Y] = true;
+        settle(match, &work, a, b, solver);
+    }
+    if (done && match->correlation > SHADE_LEAST_CORRELATION) {
+        try_shade(match, &work, a, b, solver);
     }
     gsl_eigen_symmv_free(solver);
     free(work.warped.pixels.items);
+    free(work.shaded.pixels.items);
     free(work.tile_detail.items);
     return done;
 }

@@ -32,7 +32,7 @@ double dv_photo_mean(const dv_photo *photo);
 double dv_photo_variance(const dv_photo *photo);
 
 // Blurring makes up the pixels this near the border, so they are not compared.
-enum { DV_PHOTO_RIM = 2 };
+enum { DV_PHOTO_RIM = 3 };
 
 static inline float *dv_photo_row(const dv_photo *photo, int row) {
     return photo->pixels.items + (size_t)row * (size_t)photo->columns;

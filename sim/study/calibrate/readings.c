@@ -28,7 +28,8 @@ static bool fail_for_column(const dv_sheet *sheet, const char *name, const char 
         snprintf(have + strlen(have), sizeof have - strlen(have), "%s%s", i ? ", " : "",
                  sheet->header.items[i]);
     }
-    return *have ? dv_fail(error, "there is no column %s; it has %s%s", name, have, advice)
+    return *have ? dv_fail(error, "there is no column %s; the line taken for the header has %s%s", name, have,
+                           advice)
                  : dv_fail(error, "there is no column %s: the table needs a header line", name);
 }
 
@@ -194,10 +195,9 @@ dv_advice dv_readings_series_advice(const dv_readings *readings) {
     for (int column = 0; column < (int)readings->sheet.header.count && !*advice.text; column++) {
         const int series = readings->used.items[column] ? 0 : count_series(readings, column);
         if (series > 1 && series <= MOST_SERIES) {
-            snprintf(
-                advice.text, sizeof advice.text,
-                "The rows seem to be %d series, and were fitted as one; --where %.60s=%.40s picks the first.",
-                series, readings->sheet.header.items[column], dv_readings_text(readings, 0, column));
+            snprintf(advice.text, sizeof advice.text,
+                     "The rows seem to be %d series, taken here as one; --where %.60s=%.40s picks the first.",
+                     series, readings->sheet.header.items[column], dv_readings_text(readings, 0, column));
         }
     }
     return advice;

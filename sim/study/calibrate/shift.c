@@ -16,6 +16,7 @@ static const double KEPT_CONTRAST_SHARE = 0.05;
 static const double LEAST_EVIDENCE = 50;
 static const double LEAST_CORRELATION = 0.6;
 static const double WIDEST_ERROR_PX = 1;
+static const double RIVAL_OVERLAP_SHARE = 0.6; // a match on a much smaller overlap leaves no doubt
 
 // A scale or an angle that is known less well than this, and that may be none at all, is taken as none.
 // Else its error, times the distance from the detail to the centre, would spoil the shift.
@@ -113,7 +114,8 @@ static const candidate *choose(candidates *all, const dv_photo *photo) {
         const dv_similarity other = at->match.transform;
         const dv_similarity chosen = best->match.transform;
         best->rivals +=
-            at->match.miss_variance < limit && cabs(other.turn - chosen.turn) < 0.01 &&
+            at->match.miss_variance < limit && at->match.pixels > RIVAL_OVERLAP_SHARE * best->match.pixels &&
+            cabs(other.turn - chosen.turn) < 0.01 &&
             cabs((other.turn - chosen.turn) * best->match.middle + other.shift - chosen.shift) > 2;
     }
     return best;

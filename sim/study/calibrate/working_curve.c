@@ -12,11 +12,13 @@
 #define GRAY "gray|grey|gray_level"
 #define IRRADIANCE "irradiance_mw_cm2"
 #define DEPTH "cure_depth_um|depth_um"
+#define DEPTH_MM "cure_depth_mm|depth_mm"
 #define WIDTH "width_um"
 #define DESIGNED "designed_um|designed_width_um"
 
 static const dv_range POSITIVE = {1e-9, 1e9};
 static const dv_range LENGTHS_UM = {0, 1e6};
+static const double LEAST_DOSE_SPREAD = 0.02; // closer doses are one, to a light meter
 enum { BISECTIONS = 60 };
 
 typedef struct sample {
@@ -29,7 +31,7 @@ typedef struct curve {
     int dose, time, gray, irradiance, depth, width, designed; // columns
     dv_cure_point at_gray[256];                               // filled when first needed
     DV_ARRAY(sample) samples;                                 // of the points of the fit in hand
-    double designed_um, ec_mj_cm2;
+    double designed_um, ec_mj_cm2, depth_unit_um;
     bool dose_assumed;
 } curve;
 
@@ -71,6 +73,7 @@ static bool collect(curve *work, int column, dv_fit *fit, dv_calibration *calibr
         if (!dv_readings_optional(readings, row, column, LENGTHS_UM, &point.measured, error)) {
             return false;
         }
+        point.measured *= column == work->depth ? work->depth_unit_um : 1;
         if (point.measured == 0) {
             continue;
         }
@@ -106,9 +109,9 @@ static bool solve_depths(curve *work, dv_fit *fit, dv_error *error) {
     for (size_t i = 0; i < fit->points.count; i++) {
         spread = fmax(spread, fabs(samples[i].log_dose - samples[0].log_dose));
     }
-    if (spread < 1e-6) {
+    if (spread < LEAST_DOSE_SPREAD) {
         return dv_fail(error, "Dp and Ec need depths at two doses or more, and there %s",
-                       fit->points.count ? "is only one dose" : "is no depth above 0");
+                       fit->points.count ? "is only one, to within 2 %" : "is no depth above 0");
     }
     double intercept_um = 0;
     double slope_um = 0;
@@ -205,6 +208,9 @@ static bool find_columns(curve *work, dv_calibration *calibration, dv_error *err
     work->gray = dv_readings_column(readings, GRAY);
     work->irradiance = dv_readings_column(readings, IRRADIANCE);
     work->depth = dv_readings_column(readings, DEPTH);
+    if (work->depth < 0 && (work->depth = dv_readings_column(readings, DEPTH_MM)) >= 0) {
+        work->depth_unit_um = 1000;
+    }
     work->width = dv_readings_column(readings, WIDTH);
     work->designed = dv_readings_column(readings, DESIGNED);
     const bool has_design = work->designed >= 0 || !isnan(work->designed_um);
@@ -244,12 +250,13 @@ static void note_the_light(const curve *work, dv_calibration *calibration) {
 
 bool dv_calibrate_working_curve(dv_calibration *calibration, const dv_measurements *measurements,
                                 const dv_settings *settings, double designed_um, dv_error *error) {
-    curve work = {.settings = settings, .designed_um = designed_um};
+    curve work = {.settings = settings, .designed_um = designed_um, .depth_unit_um = 1};
     dv_fit depths = {.model = predict_depth, .context = &work, .count = 2, .steps = {1e-3, 1e-3}};
     dv_fit widths = {.model = predict_width, .context = &work, .count = 1, .steps = {1e-4}};
     bool done =
         dv_readings_open(&work.readings, measurements,
-                         DOSE "|" TIME "|" GRAY "|" IRRADIANCE "|" DEPTH "|" WIDTH "|" DESIGNED, error) &&
+                         DOSE "|" TIME "|" GRAY "|" IRRADIANCE "|" DEPTH "|" DEPTH_MM "|" WIDTH "|" DESIGNED,
+                         error) &&
         find_columns(&work, calibration, error);
     work.dose_assumed =
         work.dose < 0 &&
