@@ -32,7 +32,7 @@ typedef struct curve {
     dv_cure_point at_gray[256];                               // filled when first needed
     DV_ARRAY(sample) samples;                                 // of the points of the fit in hand
     double designed_um, ec_mj_cm2, depth_unit_um;
-    bool dose_assumed;
+    bool dose_assumed, response_assumed;
 } curve;
 
 static bool find_light(curve *work, int gray, dv_error *error) {
@@ -137,12 +137,15 @@ static bool fit_depths(curve *work, dv_fit *fit, dv_calibration *calibration, dv
         return false;
     }
     work->ec_mj_cm2 = exp(fit->parameters[1]);
-    if (!dv_calibration_add(calibration, "resin.dp_um", fit->parameters[0], fit->errors[0], error) ||
-        !dv_calibration_add(calibration, "resin.ec_mj_cm2", work->ec_mj_cm2, work->ec_mj_cm2 * fit->errors[1],
+    if (!dv_calibration_add(calibration, "resin.dp_um", fit->parameters[0], fit->errors[0], error)) {
+        return false;
+    }
+    dv_calibration_assume(calibration, work->response_assumed);
+    if (!dv_calibration_add(calibration, "resin.ec_mj_cm2", work->ec_mj_cm2, work->ec_mj_cm2 * fit->errors[1],
                             error)) {
         return false;
     }
-    dv_calibration_assume(calibration, work->dose_assumed);
+    dv_calibration_assume(calibration, work->dose_assumed || work->response_assumed);
     const bool by_gray_alone = work->dose < 0 && work->time < 0 && work->irradiance < 0;
     const double ratio = by_gray_alone ? work->ec_mj_cm2 / work->at_gray[255].dose_mj_cm2 : NAN;
     return (!by_gray_alone ||
@@ -195,7 +198,7 @@ static bool fit_widths(curve *work, dv_fit *fit, dv_calibration *calibration, dv
                             error)) {
         return false;
     }
-    dv_calibration_assume(calibration, work->depth < 0 && work->dose_assumed);
+    dv_calibration_assume(calibration, work->depth < 0 && (work->dose_assumed || work->response_assumed));
     dv_calibration_note(calibration, "The blur includes what this resin scatters, so it holds for this resin "
                                      "only. Its standard error takes Ec as exact.");
     return dv_fit_report(fit, "width_um", calibration, error);
@@ -215,7 +218,7 @@ static bool find_columns(curve *work, dv_calibration *calibration, dv_error *err
     work->designed = dv_readings_column(readings, DESIGNED);
     const bool has_design = work->designed >= 0 || !isnan(work->designed_um);
     if ((work->time < 0 && work->gray < 0 && !dv_readings_require(readings, DOSE, &work->dose, error)) ||
-        (work->width < 0 && !dv_readings_require(readings, DEPTH, &work->depth, error)) ||
+        (work->width < 0 && work->depth < 0 && !dv_readings_require(readings, DEPTH, &work->depth, error)) ||
         (!isnan(work->designed_um) && !dv_readings_require(readings, WIDTH, &work->width, error))) {
         return false;
     }
@@ -242,6 +245,10 @@ static void note_the_light(const curve *work, dv_calibration *calibration) {
                             "The dose rests on an assumed value: set projector.irradiance_mw_cm2%s.",
                             work->time < 0 ? " and process.exposure_s" : "");
     }
+    if (work->response_assumed) {
+        dv_calibration_note(calibration, "The response to gray is assumed, and Dp goes as one over gamma: "
+                                         "measure it with dryvat calibrate gray.");
+    }
     const dv_advice advice = dv_readings_series_advice(&work->readings);
     if (*advice.text) {
         dv_calibration_note(calibration, "%s", advice.text);
@@ -262,6 +269,8 @@ bool dv_calibrate_working_curve(dv_calibration *calibration, const dv_measuremen
         work.dose < 0 &&
         ((work.irradiance < 0 && dv_settings_get(settings, "projector.irradiance_mw_cm2").assumed) ||
          (work.time < 0 && dv_settings_get(settings, "process.exposure_s").assumed));
+    work.response_assumed =
+        work.dose < 0 && work.gray >= 0 && dv_settings_get(settings, "projector.gamma").assumed;
     done = done && (work.depth < 0 || fit_depths(&work, &depths, calibration, error)) &&
            (work.width < 0 || fit_widths(&work, &widths, calibration, error));
     if (done) {
