@@ -75,6 +75,13 @@ TEST(timed_prints_give_the_overhead_and_the_acceleration) {
                 measured_s, 0.01);
 }
 
+TEST(an_overhead_below_zero_is_held_there) {
+    const json_t *fit =
+        calibrate("timing --threads 1", time_prints((const double[]){1, 2.5, 5}, -0.02, 7).text);
+    assert_near(json_number_at(fit, "layer_overhead_s"), 0, 0);
+    assert_contains(json_string_value(json_at(fit, "notes/0")), "is -0.02 s");
+}
+
 TEST(prints_at_one_speed_give_only_one_unknown) {
     const table_text table = time_prints((const double[]){2, 2, 2}, 0.8, 20);
     assert_calibration_refused("timing --threads 1", table.text,
@@ -139,6 +146,28 @@ TEST(a_noisy_profile_gives_the_angle_and_the_height) {
     }
 }
 
+// Integrated from the floor, which it leaves at the contact angle: the curvature is y / lc^2.
+TEST(a_low_wall_gives_the_angle_at_the_floor) {
+    const double length_mm = 1.4 / sqrt(2 * (1 - sin(25 * M_PI / 180)));
+    enum { POINTS = 21, STEPS = 1000 };
+    double run_of_mm[POINTS] = {0};
+    double slope = 25 * M_PI / 180;
+    for (int i = 0; i < (POINTS - 1) * STEPS; i++) {
+        const double step_mm = 0.6 / (POINTS - 1) / STEPS;
+        run_of_mm[i / STEPS + 1] =
+            fmax(run_of_mm[i / STEPS + 1], run_of_mm[i / STEPS]) + step_mm / tan(slope);
+        slope += (i + 0.5) * step_mm / (length_mm * length_mm) * step_mm / sin(slope);
+    }
+    table_text table = {"x_mm,y_mm\n"};
+    for (int i = 0; i < POINTS; i++) {
+        add_text(&table, "%.5f,%.5f\n", run_of_mm[POINTS - 1] - run_of_mm[i], 0.6 * i / (POINTS - 1));
+    }
+    const json_t *fit = calibrate("meniscus --wall-mm 0.6", table.text);
+    assert_near(json_number_at(fit, "contact_angle_deg"), 25, 0.05);
+    assert_near(json_number_at(fit, "capillary_height_mm"), 1.4, 0.005);
+    assert_contains(json_string_value(json_at(fit, "notes/0")), "fits as well");
+}
+
 TEST(points_that_fix_no_meniscus_are_refused) {
     assert_calibration_refused("meniscus", "x_mm,y_mm\n0,1.4\n", "as many measurements");
     assert_calibration_refused("meniscus", "x_mm,y_mm\n1,0.5\n1,0.51\n1,0.49\n", "do not determine");
@@ -148,6 +177,7 @@ TEST(points_that_fix_no_meniscus_are_refused) {
 
 RUN_TESTS(T(the_papers_shifts_give_its_ratio_and_pixel), T(a_turned_camera_and_mixed_moves_give_the_same),
           T(moves_that_fix_no_ratio_are_refused), T(timed_prints_give_the_overhead_and_the_acceleration),
-          T(prints_at_one_speed_give_only_one_unknown), T(the_papers_prints_give_its_mfd_and_lift_table),
-          T(prints_at_other_speeds_narrow_the_mfd), T(prints_that_bracket_nothing_are_refused),
-          T(a_noisy_profile_gives_the_angle_and_the_height), T(points_that_fix_no_meniscus_are_refused))
+          T(an_overhead_below_zero_is_held_there), T(prints_at_one_speed_give_only_one_unknown),
+          T(the_papers_prints_give_its_mfd_and_lift_table), T(prints_at_other_speeds_narrow_the_mfd),
+          T(prints_that_bracket_nothing_are_refused), T(a_noisy_profile_gives_the_angle_and_the_height),
+          T(a_low_wall_gives_the_angle_at_the_floor), T(points_that_fix_no_meniscus_are_refused))

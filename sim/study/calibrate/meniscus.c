@@ -9,6 +9,8 @@
 static const dv_range ANGLES_DEG = {0, 89};
 static const dv_range HEIGHTS_MM = {0.01, 100};
 static const double WIDEST_ERROR_DEG = 10;
+static const double GOOD_FIT_SHARE = 0.02; // of the highest point
+static const double RADIANS_PER_DEG = M_PI / 180;
 
 typedef struct contour {
     dv_readings readings;
@@ -83,6 +85,44 @@ static bool choose_start(contour *work, dv_error *error) {
     return true;
 }
 
+static bool solve(contour *work, dv_error *error) {
+    return dv_fit_solve(&work->fit, error) && solve_profile(work, work->fit.parameters, error);
+}
+
+// A curve that hangs from the top of a wall has an angle at each end, and the model draws it for either.
+// They are tied by cos(floor angle) - sin(wall angle) = H^2 / 2 lc^2. The free end's is taken.
+static bool take_the_floors_angle(contour *work, dv_calibration *calibration, dv_error *error) {
+    if (work->profile.case_number != 2) {
+        return true;
+    }
+    const double length_mm = work->profile.capillary_length_mm;
+    const double bend = pow(work->corner.wall_mm / length_mm, 2) / 2;
+    const double angle = work->corner.contact_angle_deg * RADIANS_PER_DEG;
+    const bool is_walls = cos(angle) - sin(angle) < bend;
+    const double other = is_walls ? acos(fmin(sin(angle) + bend, 1)) : asin(cos(angle) - bend);
+    dv_calibration_note(
+        calibration,
+        "The angle is that at the floor. The one at the top of the wall, %.1f deg, fits as well; "
+        "a taller wall decides.",
+        (is_walls ? angle : other) / RADIANS_PER_DEG);
+    if (!is_walls) {
+        return true;
+    }
+    work->fit.parameters[0] = other / RADIANS_PER_DEG;
+    work->fit.parameters[1] = log(length_mm * sqrt(2 * (1 - sin(other))));
+    return solve(work, error);
+}
+
+static void note_a_poor_fit(const contour *work, dv_calibration *calibration) {
+    const double share = calibration->residuals_count ? calibration->residuals[0].rms / work->highest_mm : 0;
+    if (share > GOOD_FIT_SHARE) {
+        dv_calibration_note(calibration,
+                            "The curve misses the points by %.1f %% of their height. If the resin reaches an "
+                            "edge, give --wall-mm or --floor-mm.",
+                            100 * share);
+    }
+}
+
 static bool report(const contour *work, dv_calibration *calibration, dv_error *error) {
     const dv_fit *fit = &work->fit;
     const double height_mm = work->corner.capillary_height_mm;
@@ -111,8 +151,11 @@ bool dv_calibrate_meniscus(dv_calibration *calibration, const dv_measurements *m
     contour work = {.fit = {.model = predict_height, .context = &work, .count = 2, .steps = {1e-2, 1e-4}},
                     .corner = {.wall_mm = wall_mm, .floor_mm = floor_mm}};
     const bool done = dv_readings_open(&work.readings, measurements, "x_mm|y_mm", error) &&
-                      collect(&work, error) && choose_start(&work, error) && dv_fit_solve(&work.fit, error) &&
-                      solve_profile(&work, work.fit.parameters, error) && report(&work, calibration, error);
+                      collect(&work, error) && choose_start(&work, error) && solve(&work, error) &&
+                      take_the_floors_angle(&work, calibration, error) && report(&work, calibration, error);
+    if (done) {
+        note_a_poor_fit(&work, calibration);
+    }
     free(work.x_mm.items);
     free(work.fit.points.items);
     return dv_readings_close(&work.readings, done, error);

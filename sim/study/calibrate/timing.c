@@ -38,10 +38,14 @@ static bool set_unknown(const print *timed, int unknown, double value, dv_error 
                              error);
 }
 
-static bool simulate(const logbook *work, const print *timed, const double *values, double *time_s,
-                     dv_error *error) {
-    for (int i = 0; i < work->fit.count; i++) {
-        if (!set_unknown(timed, work->first + i, values[i], error)) {
+static bool is_fitted(const logbook *work, int unknown) {
+    return unknown >= work->first && unknown < work->first + work->fit.count;
+}
+
+static bool simulate(const logbook *work, const print *timed, const double values[UNKNOWN_COUNT],
+                     double *time_s, dv_error *error) {
+    for (int i = 0; i < UNKNOWN_COUNT; i++) {
+        if (is_fitted(work, i) && !set_unknown(timed, i, values[i], error)) {
             return false;
         }
     }
@@ -60,19 +64,23 @@ static bool predict_time(void *context, const double *parameters, size_t point, 
     const logbook *work = context;
     const print *timed = &work->prints.items[point];
     double values[UNKNOWN_COUNT] = {0};
-    for (int i = 0; i < work->fit.count; i++) {
-        values[i] = fmin(fmax(parameters[i], BOUNDS[work->first + i].least), BOUNDS[work->first + i].most);
+    double below[UNKNOWN_COUNT] = {0};
+    for (int i = 0; i < UNKNOWN_COUNT; i++) {
+        if (is_fitted(work, i)) {
+            values[i] = fmin(fmax(parameters[i - work->first], BOUNDS[i].least), BOUNDS[i].most);
+            below[i] = values[i] - parameters[i - work->first];
+        }
     }
     double bounded_s = 0;
     bool done = simulate(work, timed, values, &bounded_s, error);
     *time_s = bounded_s;
-    for (int i = 0; done && i < work->fit.count; i++) {
-        if (parameters[i] < values[i]) {
+    for (int i = 0; done && i < UNKNOWN_COUNT; i++) {
+        if (below[i] > 0) {
             double stepped[] = {values[0], values[1]};
             double stepped_s = 0;
-            stepped[i] += work->fit.steps[i];
+            stepped[i] += STEPS[i];
             done = simulate(work, timed, stepped, &stepped_s, error);
-            *time_s += (parameters[i] - values[i]) * (stepped_s - bounded_s) / work->fit.steps[i];
+            *time_s -= below[i] * (stepped_s - bounded_s) / STEPS[i];
         }
     }
     return done;

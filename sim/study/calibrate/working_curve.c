@@ -255,6 +255,12 @@ static void note_the_light(const curve *work, dv_calibration *calibration) {
     }
 }
 
+static bool assumes_response(const dv_settings *settings) {
+    return dv_settings_get(settings, "projector.gamma").assumed &&
+           isnan(dv_settings_get(settings, "projector.led_slope_per_w_mw_cm2").number) &&
+           !*dv_settings_get(settings, "projector.gray_table").value;
+}
+
 bool dv_calibrate_working_curve(dv_calibration *calibration, const dv_measurements *measurements,
                                 const dv_settings *settings, double designed_um, dv_error *error) {
     curve work = {.settings = settings, .designed_um = designed_um, .depth_unit_um = 1};
@@ -269,8 +275,7 @@ bool dv_calibrate_working_curve(dv_calibration *calibration, const dv_measuremen
         work.dose < 0 &&
         ((work.irradiance < 0 && dv_settings_get(settings, "projector.irradiance_mw_cm2").assumed) ||
          (work.time < 0 && dv_settings_get(settings, "process.exposure_s").assumed));
-    work.response_assumed =
-        work.dose < 0 && work.gray >= 0 && dv_settings_get(settings, "projector.gamma").assumed;
+    work.response_assumed = work.dose < 0 && work.gray >= 0 && assumes_response(settings);
     done = done && (work.depth < 0 || fit_depths(&work, &depths, calibration, error)) &&
            (work.width < 0 || fit_widths(&work, &widths, calibration, error));
     if (done) {
