@@ -143,6 +143,15 @@ vz_sight vz_finding_sight(const dv_result *result, const dv_finding *finding) {
     return sight;
 }
 
+// All of an extent, clear of the scale bar below it, and with room for a ring above.
+static vz_camera camera_over_bar(vz_rect extent_mm, vz_rect plot) {
+    enum { FOOT = 20, HEAD = 8 };
+    plot.height -= FOOT + HEAD;
+    vz_camera camera = vz_camera_around(extent_mm, plot);
+    camera.centre_mm.y -= camera.point_mm * (FOOT - HEAD) / 2;
+    return camera;
+}
+
 bool vz_sight_draw(const vz_canvas *canvas, vz_rect rect, const dv_result *result, dv_part *part,
                    vz_sight sight, dv_error *error) {
     vz_rect legend = vz_cut_bottom(&rect, VZ_LEGEND_HEIGHT);
@@ -153,9 +162,8 @@ bool vz_sight_draw(const vz_canvas *canvas, vz_rect rect, const dv_result *resul
                             ? sight.place_mm
                             : (vz_xy){sight.cut == VZ_CUT_XZ ? sight.place_mm.x : sight.place_mm.y, z_mm};
     const double at_mm = is_layer ? z_mm : sight.cut == VZ_CUT_XZ ? sight.place_mm.y : sight.place_mm.x;
-    const vz_camera camera = sight.width_mm > 0
-                                 ? (vz_camera){place, sight.width_mm / plot.width}
-                                 : vz_camera_around(vz_part_extent_mm(result, sight.cut), plot);
+    const vz_camera camera = sight.width_mm > 0 ? (vz_camera){place, sight.width_mm / plot.width}
+                                                : camera_over_bar(vz_part_extent_mm(result, sight.cut), plot);
     vz_picture picture;
     if (!vz_picture_make(&picture, result, part,
                          vz_place_slice(canvas, plot, camera, sight.show, sight.cut, at_mm),

@@ -92,9 +92,10 @@ vz_chart vz_plot_draw(const vz_canvas *canvas, vz_rect rect, vz_scale x, vz_scal
                (vz_style){VZ_STRONG, VZ_LIGHT.text, VZ_LEFT}, y.axis.label);
     vz_cut_left(&rect, y.names ? fmax(widest_name(canvas, y.names) - KIT_NAME_WIDTH, 0) : 0);
     // An axis of no length gets no ticks.
-    vz_chart chart =
-        vz_chart_draw(canvas, rect, x.names ? (vz_axis){.label = x.axis.label} : x.axis,
-                      y.names ? (vz_axis){.label = ""} : (vz_axis){y.axis.low, y.axis.high, "", y.axis.kind});
+    const vz_axis bare_x = {.label = x.axis.label};
+    const vz_axis bare_y = {.label = ""};
+    const vz_axis ruled_y = {y.axis.low, y.axis.high, "", y.axis.kind};
+    vz_chart chart = vz_chart_draw(canvas, rect, x.names ? bare_x : x.axis, y.names ? bare_y : ruled_y);
     chart.x = x.axis;
     chart.y = y.axis;
     if (x.names) {

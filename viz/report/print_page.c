@@ -26,7 +26,7 @@ const char *vz_print_verdict(const dv_result *result) {
 }
 
 static bool is_listed(dv_setting setting, bool used) {
-    return *setting.value && setting.used == used;
+    return *setting.value && setting.used == used && strcmp(setting.key, "job.version") != 0;
 }
 
 static int count_assumed(const dv_settings *settings) {
@@ -48,7 +48,7 @@ static void put_subtitle(vz_page *page, const dv_result *result) {
     static const char *const named[][2] = {{"job.printer", "printer "},
                                            {"job.resin", "resin "},
                                            {"process.strategy", "strategy "},
-                                           {"process.z_mode", "Z "}};
+                                           {"process.z_mode", "Z mode "}};
     for (size_t i = 0; i < DV_COUNT(named); i++) {
         const char *value = dv_settings_get(dv_result_settings(result), named[i][0]).value;
         if (*value) {
@@ -108,8 +108,11 @@ static void put_verdict(vz_page *page, const dv_result *result) {
     size_t count = 0;
     const dv_finding *findings = dv_result_findings(result, &count);
     if (count > 0) {
-        vz_html(page, "<table>\n<thead><tr><th>Severity</th><th>Finding</th><th>Where</th><th>What to do</th>"
-                      "</tr></thead>\n");
+        vz_html(
+            page,
+            "<table class=\"folding\">\n<thead><tr><th>Severity</th><th>Finding</th><th>Where</th><th>What "
+            "to do</th>"
+            "</tr></thead>\n");
         for (int i = 0; i < (int)count; i++) {
             vz_html(page, "<tr><td>");
             put_badge(page, findings[i].severity);
@@ -189,14 +192,29 @@ static void put_charts(vz_page *page, const dv_result *result) {
     static const char *const captions[VZ_QUANTITY_COUNT] = {
         [VZ_AREA] = "The lit area, with each pixel weighed by its gray.",
         [VZ_FILL_DISTANCE] = "How far resin must flow to the middle of the layer.",
-        [VZ_FORCE] = "The pull of the resin film as the gap opens.",
+        [VZ_FORCE] = "The pull of the resin film, if the window were rigid.",
         [VZ_LAYER_TIME] = "Each layer's moves, waits and exposure."};
     vz_section(page, "charts", "Layer by layer", NULL);
     vz_html(page, "<div class=\"figures\">\n");
     vz_figure figure;
-    for (int i = 0; i < VZ_QUANTITY_COUNT && vz_figure_open(page, VZ_HALF_WIDTH, 210, &figure); i++) {
-        vz_layer_chart(&figure.canvas, figure.rect, result, NULL, (vz_quantity)i);
-        vz_figure_put(page, &figure, captions[i], captions[i]);
+    for (vz_quantity quantity = 0; quantity < VZ_QUANTITY_COUNT; quantity++) {
+        double most = NAN;
+        for (int layer = 1; layer <= vz_layer_count(result); layer++) {
+            most = fmax(most, vz_layer_value(vz_layer(result, layer), quantity));
+        }
+        if (!isnan(most) && vz_figure_open(page, VZ_HALF_WIDTH, 210, &figure)) {
+            vz_rect rect = figure.rect;
+            vz_cut_left(&rect,
+                        7 * vz_clamp(floor(log10(fmax(most, 1))) - 5, 0, 8)); // for long numbers on the axis
+            vz_layer_chart(&figure.canvas, rect, result, NULL, quantity);
+            const bool has_mfd = quantity == VZ_FILL_DISTANCE &&
+                                 dv_settings_get(dv_result_settings(result), "vat.mfd_mm").used;
+            vz_figure_put(
+                page, &figure, captions[quantity],
+                vz_say("%s%s", captions[quantity],
+                       has_mfd ? "  Past the maximum fillable distance (MFD), a layer needs a lift." : "")
+                    .text);
+        }
     }
     put_finding_spans(page, result);
     vz_html(page, "</div>\n");
@@ -249,8 +267,10 @@ static void put_findings(vz_page *page, const dv_result *result, dv_part *part) 
 static void put_group(vz_page *page, const char *name, const char *previous, int columns) {
     const size_t length = strcspn(name, ".");
     if (strncmp(name, previous, length + 1) != 0) {
-        vz_html(page, "<tr class=\"group\"><th colspan=\"%d\">%s</th></tr>\n", columns,
-                vz_say("%.*s", (int)length, name).text);
+        const vz_words group = vz_say("%.*s", (int)length, name);
+        const bool is_smoothing = strcmp(group.text, "meniscus") == 0 || strcmp(group.text, "gray") == 0;
+        vz_html(page, "<tr class=\"group\"><th colspan=\"%d\">%s%s</th></tr>\n", columns, group.text,
+                is_smoothing ? " smoothing" : "");
     }
 }
 
@@ -283,10 +303,9 @@ static void put_setting(vz_page *page, dv_setting setting, const char *help) {
 static void put_settings_table(vz_page *page, const dv_settings *settings, bool used) {
     static const char *const sections[] = {"job.",   "process.", "resin.", "projector.",
                                            "stage.", "galvo.",   "vat.",   "printer."};
-    vz_html(page,
-            "<table class=\"settings\">\n<thead><tr><th style=\"width:23%%\">Key</th>"
-            "<th style=\"width:19%%\">Value</th><th style=\"width:20%%\">Origin</th><th>Meaning</th></tr>"
-            "</thead>\n");
+    vz_html(page, "<table class=\"settings folding\">\n<thead><tr><th>Key</th>"
+                  "<th>Value</th><th>Origin</th><th>Meaning</th></tr>"
+                  "</thead>\n");
     const char *previous = "";
     for (size_t section = 0; section < DV_COUNT(sections); section++) {
         for (int i = 0; i < dv_key_count(); i++) {

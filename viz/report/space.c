@@ -164,9 +164,9 @@ static int find_outcome(vz_space *space, const dv_sweep_point *point) {
     static const struct {
         int count;
         vz_colour colours[6];
-    } palettes[VZ_FATE_COUNT] = {{1, {0x4FC3A1}},
+    } palettes[VZ_FATE_COUNT] = {{1, {VZ_PRINTS_COLOUR}},
                                  {4, {0xF5EC7A, 0xA9D8F5, 0xD3E8B0, 0xF9F3CF}},
-                                 {6, {0xE8804D, 0xCC79A7, 0x9D8BD6, 0xE6A92E, 0xB58A70, 0xF2B5B0}},
+                                 {6, {VZ_FAILS_COLOUR, 0xCC79A7, 0x9D8BD6, 0xE6A92E, 0xB58A70, 0xF2B5B0}},
                                  {1, {0xC5CBD4}}};
     const vz_fate fate = vz_point_fate(point);
     const vz_words kinds = telling_kinds(point);

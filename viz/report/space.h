@@ -25,7 +25,7 @@ typedef struct vz_outcome {
     char letter[2];
 } vz_outcome;
 
-enum { VZ_MOST_OUTCOMES = 12 };
+enum { VZ_MOST_OUTCOMES = 12, VZ_PRINTS_COLOUR = 0x4FC3A1, VZ_FAILS_COLOUR = 0xE8804D };
 
 typedef struct vz_space {
     const dv_sweep_info *info;

@@ -130,7 +130,7 @@ static void put_histogram(vz_page *page, const vz_space *space, const dv_spread 
     const vz_chart chart = vz_chart_draw(
         &figure.canvas, figure.rect,
         (vz_axis){spread->least - width / 2, spread->most + width / 2, known->label, VZ_LINEAR}, counts);
-    const vz_key keys[] = {{VZ_LIGHT.blue, "Print"}, {VZ_LIGHT.orange, "Fail"}};
+    const vz_key keys[] = {{VZ_PRINTS_COLOUR, "Prints"}, {VZ_FAILS_COLOUR, "Fails"}};
     for (int bar = 0; bar < bars; bar++) {
         const int heights[] = {runs[bar], failures[bar]};
         for (size_t i = 0; i < DV_COUNT(keys); i++) {

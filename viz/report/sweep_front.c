@@ -84,11 +84,13 @@ void vz_put_front(vz_page *page, const vz_space *space) {
     vz_section(
         page, "front", "Time against defects",
         "The numbered points are the front: any faster point has graver defects. One error outweighs any "
-        "number of warnings.");
+        "number of warnings. The marks of one row are spread in height, so that all show.");
     vz_put_legend(page, space, true);
     put_chart(page, space, &found);
-    vz_html(page, "<table>\n<thead><tr><th>Point</th><th>Time</th><th>Errors</th><th>Warnings</th>"
-                  "<th>Settings</th></tr></thead>\n");
+    vz_html(
+        page,
+        "<table class=\"folding\">\n<thead><tr><th>Point</th><th>Time</th><th>Errors</th><th>Warnings</th>"
+        "<th>Settings</th></tr></thead>\n");
     for (int i = 0; i < found.count; i++) {
         const dv_sweep_point *point = &space->points[found.points[i]];
         const vz_words errors = vz_error_kinds(point);

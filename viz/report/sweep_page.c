@@ -68,8 +68,11 @@ static void put_tiles(vz_page *page, const vz_space *space) {
             vz_say("95 %% interval: %s to %s", vz_percent(failure->low).text, vz_percent(failure->high).text)
                 .text);
     }
-    vz_tile(page, "Without even a warning", vz_say("%d of %d", space->clean, space->count).text,
-            vz_say("%d more print with warnings", space->printing - space->clean).text);
+    vz_tile(page, "Print clean", vz_say("%d of %d", space->clean, space->count).text,
+            vz_say("and %s with warnings", space->printing > space->clean
+                                               ? vz_say("%d", space->printing - space->clean).text
+                                               : "none")
+                .text);
     vz_tile(page, "Median print time", dv_format_duration(statistics->spreads[0].median).text,
             vz_say("%s to %s", dv_format_duration(statistics->spreads[0].least).text,
                    dv_format_duration(statistics->spreads[0].most).text)
