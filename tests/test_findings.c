@@ -216,10 +216,19 @@ static uint8_t paint_blurred(int layer, int column, int row, const void *context
 TEST(a_graded_area_can_undercure_and_a_blurred_edge_cannot) {
     write_layers("graded", 4, 80, 80, paint_graded, NULL);
     dv_result *result = simulate("graded", KNOWN "process.exposure_s=3");
-    assert_near(find_finding(result, "undercure")->value, 100 * log(3 * 122 / 255.0), 1);
+    assert_near(find_finding(result, "undercure")->value, 100 * log(3 * 125 / 255.0), 1);
     dv_result_free(result);
     write_layers("blurred", 4, 80, 80, paint_blurred, NULL);
     assert_clean(simulate("blurred", KNOWN "process.exposure_s=2"));
+}
+
+TEST(a_dim_seam_does_not_set_the_depth_of_an_undercure) {
+    dv_result *result = print(
+        (const box[]){
+            {1, 4, 10, 10, 60, 50, 255}, {1, 4, 28, 10, 1, 50, 37}, {1, 4, 44, 10, 1, 50, 230}, {0}},
+        4, KNOWN "process.exposure_s=1.6");
+    assert_near(find_finding(result, "undercure")->value, 100 * log(1.6), 1e-3);
+    dv_result_free(result);
 }
 
 TEST(a_cup_counts_although_later_light_fills_it) {
@@ -266,8 +275,8 @@ TEST(stair_steps_have_the_cusp_of_their_slope_and_ledges_none) {
 }
 
 RUN_TESTS(
-    T(a_rim_that_grows_inside_a_frame_is_no_gap), T(a_graded_area_can_undercure_and_a_blurred_edge_cannot),
-    T(a_cup_counts_although_later_light_fills_it),
+    T(a_dim_seam_does_not_set_the_depth_of_an_undercure), T(a_rim_that_grows_inside_a_frame_is_no_gap),
+    T(a_graded_area_can_undercure_and_a_blurred_edge_cannot), T(a_cup_counts_although_later_light_fills_it),
     T(a_port_through_a_thin_wall_closes_and_a_dim_solid_is_no_gap), T(a_flat_base_on_supports_is_no_island),
     T(a_floating_feature_is_reported_once_at_its_first_layer), T(corners_touch_and_specks_are_notes),
     T(a_deep_cure_bridges_a_missing_layer_but_later_light_does_not), T(many_like_features_make_one_finding),

@@ -85,13 +85,26 @@ static bool find_weak_runs(dv_spans *weak, const dv_watch *watch, const dv_slice
     return done;
 }
 
+// An area is as weak as its brightest pixel, so an anti-aliased rim within it does not count.
 static void consider_area(dv_watch *watch, const dv_slice *slice, const dv_mask *mask, int column, int row) {
-    const int reach = AREA_REACH_PIXELS;
-    if (abs(dv_mask_gray(mask, column + reach, row) - dv_mask_gray(mask, column - reach, row)) <=
-            MOST_GRAY_CHANGE &&
-        abs(dv_mask_gray(mask, column, row + reach) - dv_mask_gray(mask, column, row - reach)) <=
-            MOST_GRAY_CHANGE) {
-        consider(watch, slice, column, row, false);
+    const dv_spot *worst = &watch->undercure[slice->level];
+    if (worst->found && nominal_dose_mj_cm2(watch, slice, column, row, false) >= worst->value) {
+        return;
+    }
+    const int side = 2 * AREA_REACH_PIXELS + 1;
+    dv_window brightest = {column, row, 1, 1};
+    int most = dv_mask_gray(mask, column, row);
+    int least = most;
+    for (int i = 0; i < side * side; i++) {
+        const dv_window pixel = {column + i % side - AREA_REACH_PIXELS, row + i / side - AREA_REACH_PIXELS, 1,
+                                 1};
+        const int gray = dv_mask_gray(mask, pixel.column, pixel.row);
+        brightest = gray > most ? pixel : brightest;
+        most = dv_max_int(most, gray);
+        least = dv_min_int(least, gray);
+    }
+    if (most - least <= MOST_GRAY_CHANGE) {
+        consider(watch, slice, brightest.column, brightest.row, false);
     }
 }
 
