@@ -190,7 +190,18 @@ TEST(known_formats_are_refused_by_name_with_a_way_forward) {
     assert_contains(refused.err, "plate.zip: it is a NanoDLP job");
 }
 
-RUN_TESTS(T(sl1_is_timed_as_its_slicer_reckons), T(an_exposure_profile_is_timed_as_the_firmware_reckons),
+TEST(what_the_setup_overrules_gets_a_note) {
+    write_sl1("sl1", "");
+    write_text("sl1/prusaslicer.ini", "material_print_speed = high_viscosity\n");
+    assert_string_equal(message_of("sl1", "replaced"), "");
+    dv_result *result = simulate("sl1", "job.printer=prusa-sl1s process.layer_mm=0.15");
+    assert_contains(find_finding(result, "replaced")->message, "vat.tilt_s = 10");
+    assert_contains(find_finding(result, "stretched")->message, "3 times as tall");
+    dv_result_free(result);
+}
+
+RUN_TESTS(T(what_the_setup_overrules_gets_a_note), T(sl1_is_timed_as_its_slicer_reckons),
+          T(an_exposure_profile_is_timed_as_the_firmware_reckons),
           T(newer_sl1_files_fade_from_the_first_layer), T(a_calibration_print_has_further_exposures),
           T(an_sl1_must_be_whole), T(uvj_takes_partial_values_for_each_layer),
           T(byu_repeats_layers_and_moves_with_its_own_acceleration),

@@ -1,7 +1,6 @@
-// Settings that only the planner reads, and that replayed G-code therefore overrules.
+// Notes on where the job and the setup disagree, so that neither gives way in silence.
 #pragma once
 
 #include "plan/plan.h"
 
-// A note that names those which the user has changed.
-bool dv_note_overruled_settings(dv_plan *plan, dv_error *error);
+bool dv_note_overruled(dv_plan *plan, dv_error *error);

@@ -1,6 +1,6 @@
 #include "plan/plan.h"
 
-#include "plan/as_written.h"
+#include "plan/overruled.h"
 #include "plan/scan.h"
 #include "plan/smoothing.h"
 #include "plan/z_modes.h"
@@ -39,8 +39,8 @@ static bool replay(dv_plan *plan, dv_error *error) {
 static bool take_notes(dv_plan *plan, bool resampled, dv_error *error) {
     const int layers = plan->info.layers;
     return dv_remarks_append(&plan->remarks, &plan->job->notes, error) &&
-           (!plan->replays || (dv_remarks_append(&plan->remarks, &plan->job->program_remarks, error) &&
-                               dv_note_overruled_settings(plan, error))) &&
+           (!plan->replays || dv_remarks_append(&plan->remarks, &plan->job->program_remarks, error)) &&
+           dv_note_overruled(plan, error) &&
            dv_optics_report(&plan->optics, plan->settings, &plan->remarks, error) &&
            (!resampled ||
             dv_remarks_note(&plan->remarks, "resampled", layers, error,
