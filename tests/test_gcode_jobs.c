@@ -169,7 +169,14 @@ TEST(cws_may_pack_three_pixels_in_one_and_have_only_slice_conf) {
     dv_mask_free(&mask);
 }
 
-RUN_TESTS(T(chitubox_is_replayed_as_written), T(a_changed_process_keeps_the_other_values_of_each_layer),
+TEST(tuning_does_not_count_the_closing_move_as_a_gain) {
+    total_s(try_chitubox(CHITUBOX_HEADER TWO_LAYERS ";END_GCODE_BEGIN\nG0 Z100 F60\n;END_GCODE_END\n", ""));
+    const outcome ran = dryvat("tune job.zip --vary process.rest_before_lift_s=0,1 --json");
+    assert_near(json_number_at(ran.json, "untuned_s"), json_number_at(ran.json, "total_s"), SLACK_S);
+}
+
+RUN_TESTS(T(tuning_does_not_count_the_closing_move_as_a_gain), T(chitubox_is_replayed_as_written),
+          T(a_changed_process_keeps_the_other_values_of_each_layer),
           T(blocks_may_lack_moves_and_show_an_image_again), T(empty_blocks_leave_the_header),
           T(an_image_must_be_inside_the_job), T(cws_is_dark_for_the_longer_of_delay_and_motion),
           T(cws_may_pack_three_pixels_in_one_and_have_only_slice_conf))

@@ -180,10 +180,10 @@ TEST(an_interrupted_sweep_resumes_and_takes_no_rows_of_another) {
 
 TEST(settings_that_cannot_run_are_a_row_but_a_damaged_job_is_bad_input) {
     write_boxes("block", 3, 32, 32, BLOCK);
-    const outcome ran = dryvat("sweep block --vary resin.dp_um=1,100,200 -o out.csv --json");
+    const outcome ran = dryvat("sweep block --vary process.meniscus_smoothing=off,on -o out.csv --json");
     assert_int_equal(ran.status, 0);
     assert_near(json_number_at(ran.json, "refused"), 1, 0);
-    assert_near(json_number_at(ran.json, "runs"), 2, 0);
+    assert_near(json_number_at(ran.json, "runs"), 1, 0);
     assert_int_equal(truncate("block/2.png", 60), 0);
     assert_bad_input(dryvat(GRID " --shard 0/2 -o out.csv"), "block: layer 2");
 }

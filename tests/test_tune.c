@@ -79,7 +79,24 @@ TEST(says_what_stands_in_the_way) {
         assert_true(json_is_null(json_at(ran.json, "best")));
         assert_string_equal(text_at(ran, "in_the_way/0/kind"), "undercure");
         assert_int_not_equal(access("no.ini", F_OK), 0);
+        assert_near(json_number_at(ran.json, "nearest/process.exposure_s"), i ? 0.2 : 2, 0);
     }
+}
+
+// The job's own light cures 1.25 layers, so a third of it cannot cure one.
+TEST(an_unknown_resin_stays_the_same_resin) {
+    write_boxes("block", 3, 32, 32, BLOCK);
+    const outcome ran = dryvat(
+        "tune block --vary projector.irradiance_mw_cm2=0.1:1 --set projector.irradiance_mw_cm2=3 --json");
+    assert_int_equal(ran.status, 1);
+    assert_contains(dryvat("tune block --vary process.layer_mm=0.02:0.2").err, "sliced already");
+}
+
+TEST(a_lift_that_goes_to_nothing_is_bound_by_its_range) {
+    write_boxes("block", 3, 32, 32, BLOCK);
+    assert_string_equal(
+        text_at(dryvat("tune block --vary process.lift_mm=0:6 --json"), "bounds/process.lift_mm/by"),
+        "range");
 }
 
 TEST(errors_that_the_keys_have_no_part_in_are_only_listed) {
@@ -160,7 +177,8 @@ TEST(beats_the_papers_settings_on_the_hopping_light_printer) {
     assert_true(json_number_at(ran.json, "total_s") < json_number_at(ran.json, "untuned_s"));
 }
 
-RUN_TESTS(T(finds_the_undercure_edge_in_narrow_and_wide_ranges),
+RUN_TESTS(T(an_unknown_resin_stays_the_same_resin), T(a_lift_that_goes_to_nothing_is_bound_by_its_range),
+          T(finds_the_undercure_edge_in_narrow_and_wide_ranges),
           T(a_softened_error_counts_and_the_written_scenario_replays_alike), T(finds_the_refill_edge),
           T(finds_the_lift_that_the_table_asks_for), T(says_what_stands_in_the_way),
           T(errors_that_the_keys_have_no_part_in_are_only_listed), T(does_not_buy_time_with_one_more_island),

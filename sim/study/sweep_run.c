@@ -250,6 +250,7 @@ dv_sweep *dv_sweep_run(dv_job *job, const dv_setup *setup, const dv_sweep_plan *
     sweeping work = {.job = job, .setup = setup, .workers = dv_workers_for(options)};
     pthread_mutex_init(&work.lock, NULL);
     bool done = dv_varied_parse(&work.varied, plan->vary, plan->vary_count, error) &&
+                dv_varied_hold(&work.varied, job, setup, error) &&
                 (work.sweep = dv_sweep_lay_out(job, setup, plan, &work.varied, error)) &&
                 (!csv_path || dv_journal_open(&work.journal, work.sweep, csv_path, error));
     work.finished = work.journal.points;

@@ -1,6 +1,8 @@
 // A tuning: the search, what binds each key, and the run that confirms it.
 #include "study/tune.h"
 
+#include "job/job.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -60,6 +62,11 @@ static void find_bound(dv_tuner *tuner, const dv_trial *best, int key, dv_tuned_
         weigh_neighbour(tuner, best, dv_tuner_step(tuner, best, key, -step), key, tuned);
         weigh_neighbour(tuner, best, dv_tuner_step(tuner, best, key, step), key, tuned);
     }
+    // The time may be level only near the end of the range, as it is for a lift of less than a layer.
+    if (tuned->bound == DV_BOUND_NONE && (at == 0 || at == 1)) {
+        const dv_trial *far = dv_tuner_step(tuner, best, key, 1 - 2 * at);
+        tuned->bound = !far->refusal && dv_trial_is_faster(best, far) ? DV_BOUND_RANGE : DV_BOUND_NONE;
+    }
     tuned->bound = tuned->bound == DV_BOUND_OPTIMUM && (at == 0 || at == 1) ? DV_BOUND_RANGE : tuned->bound;
 }
 
@@ -85,18 +92,6 @@ static const dv_trial *bind_keys(dv_tuner *tuner, const dv_trial *found, dv_tuni
     }
 }
 
-// An Ec that is derived from the job's own exposure would follow the tuned one in a scenario.
-static bool pin_resin(dv_setup *setup, const dv_job *job, const dv_result *result, dv_error *error) {
-    const char *key = "resin.ec_mj_cm2";
-    dv_settings *stated = dv_job_settings(job, setup, error);
-    const bool done = stated != NULL;
-    const bool is_derived = done && isnan(dv_settings_get(stated, key).number);
-    dv_settings_free(stated);
-    char value[64];
-    snprintf(value, sizeof value, "%s (assumed)", dv_settings_get(dv_result_settings(result), key).value);
-    return done && (!is_derived || dv_setup_set_from(setup, key, value, "tune", error));
-}
-
 // On a job that is opened anew, and so remembers nothing.
 static bool confirm(tuning *work, const dv_trial *best, const dv_run_options *options, dv_error *error) {
     dv_tuner *tuner = &work->tuner;
@@ -106,8 +101,7 @@ static bool confirm(tuning *work, const dv_trial *best, const dv_run_options *op
     work->result = job ? dv_simulate(job, work->setup, options, error) : NULL;
     dv_trial again = {.total_s = work->result ? dv_result_summary(work->result)->time.total_s : 0};
     const bool done =
-        work->result && pin_resin(work->setup, job, work->result, error) &&
-        dv_tuner_note_faults(tuner, work->result, &again) &&
+        work->result && dv_tuner_note_faults(tuner, work->result, &again) &&
         ((again.total_s == best->total_s &&
           dv_trial_obstacles(tuner, &again) == dv_trial_obstacles(tuner, best)) ||
          dv_fail(error, "%s: a full run does not confirm the search; did an input change meanwhile?",
@@ -169,6 +163,14 @@ static bool check_forms(dv_varied *varied, const dv_tune_plan *plan, dv_error *e
     return true;
 }
 
+static bool check_layer_height(const dv_tuner *tuner) {
+    return tuner->job->images.fit || !dv_varied_has(&tuner->varied, "process.layer_mm") ||
+           dv_fail(tuner->error,
+                   "%s: its layers are sliced already, so process.layer_mm would only change the part's "
+                   "height. Tune that key on the mesh",
+                   tuner->job->path);
+}
+
 dv_tuning *dv_tune(dv_job *job, const dv_setup *setup, const dv_tune_plan *plan,
                    const dv_run_options *options, dv_error *error) {
     tuning *work = dv_alloc(1, sizeof *work, error);
@@ -183,7 +185,8 @@ dv_tuning *dv_tune(dv_job *job, const dv_setup *setup, const dv_tune_plan *plan,
                         .workers = dv_workers_for(options),
                         .error = error};
     const bool started = dv_varied_parse(&tuner->varied, plan->vary, plan->vary_count, error) &&
-                         check_forms(&tuner->varied, plan, error) && dv_tuner_start(tuner);
+                         check_forms(&tuner->varied, plan, error) && check_layer_height(tuner) &&
+                         dv_varied_hold(&tuner->varied, job, setup, error) && dv_tuner_start(tuner);
     const dv_trial *best = started ? dv_tuner_search(tuner) : NULL;
     if (!best || tuner->failed || !describe(work, best, options, error)) {
         dv_tuning_free(&work->shown);

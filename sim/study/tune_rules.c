@@ -151,8 +151,10 @@ const dv_trial *dv_tuner_best(const dv_tuner *tuner, const dv_place *like) {
             is_like &= dv_is_range(tuner, key) || trial->place.at[key] == like->at[key];
         }
         const double miss = dv_trial_miss(tuner, trial);
-        if (is_like &&
-            (!best || miss < best_miss || (miss == best_miss && dv_trial_is_faster(trial, best)))) {
+        // Among runs in which nothing cures, the slowest has had the most light.
+        const bool wins_tie = best && (miss >= LARGEST_MISS ? dv_trial_is_faster(best, trial)
+                                                            : dv_trial_is_faster(trial, best));
+        if (is_like && (!best || miss < best_miss || (miss == best_miss && wins_tie))) {
             best = trial;
             best_miss = miss;
         }

@@ -1,6 +1,7 @@
 #include "study/vary.h"
 
 #include "base/text.h"
+#include "plan/plan.h"
 
 #include <gsl/gsl_cdf.h>
 #include <gsl/gsl_qrng.h>
@@ -233,14 +234,52 @@ double *dv_sobol_sample(int count, int dimensions, int seed, dv_error *error) {
     return rows;
 }
 
+bool dv_varied_has(const dv_varied *varied, const char *start_of_name) {
+    bool has = false;
+    for (int i = 0; i < varied->count; i++) {
+        has |= strncmp(varied->keys[i].key->name, start_of_name, strlen(start_of_name)) == 0;
+    }
+    return has;
+}
+
+bool dv_varied_hold(dv_varied *varied, const dv_job *job, const dv_setup *setup, dv_error *error) {
+    dv_settings *given = dv_job_settings(job, setup, error);
+    if (!given) {
+        return false;
+    }
+    // A derived Ec would follow the light and the layer height, so that anything printed clean.
+    dv_optics optics = {0};
+    dv_error told_by_the_runs;
+    if (isnan(given->resin_ec_mj_cm2) && !dv_varied_has(varied, "job.resin") &&
+        dv_optics_make_for_job(&optics, given, job->archive, &told_by_the_runs)) {
+        snprintf(varied->held_ec_mj_cm2, sizeof varied->held_ec_mj_cm2, "%s (assumed)",
+                 given->of[DV_KEY(resin, ec_mj_cm2)].value);
+    }
+    // Any process key has G-code planned anew, without its opening and closing moves.
+    if (job->program.count > 0 && dv_varied_has(varied, "process.")) {
+        dv_text_put(varied->held_strategy, sizeof varied->held_strategy,
+                    given->of[DV_KEY(process, strategy)].value);
+    }
+    dv_optics_free(&optics);
+    dv_settings_free(given);
+    return true;
+}
+
 dv_setup *dv_varied_setup(const dv_varied *varied, const char *const *values, const dv_setup *setup,
                           dv_error *error) {
     dv_setup *copy = dv_setup_copy(setup, error);
-    for (int i = 0; copy && values && i < varied->count; i++) {
-        if (!dv_setup_set_from(copy, varied->keys[i].key->name, values[i], "--vary", error)) {
-            dv_setup_free(copy);
-            return NULL;
-        }
+    bool done =
+        copy &&
+        (!*varied->held_ec_mj_cm2 || dv_setup_set_from(copy, "resin.ec_mj_cm2", varied->held_ec_mj_cm2,
+                                                       "derived before --vary", error)) &&
+        (!*varied->held_strategy ||
+         dv_setup_set_from(copy, "process.strategy", varied->held_strategy, "--vary", error));
+    for (int i = 0; done && values && i < varied->count; i++) {
+        done = dv_setup_set_from(copy, varied->keys[i].key->name, values[i], "--vary", error);
+    }
+    if (!done) {
+        dv_setup_free(copy);
+        return NULL;
     }
     return copy;
 }

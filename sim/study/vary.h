@@ -18,11 +18,17 @@ typedef struct dv_vary {
 typedef struct dv_varied {
     dv_vary keys[DV_MAX_VARIED];
     int count;
+    char held_ec_mj_cm2[48], held_strategy[24]; // or empty
 } dv_varied;
 
 // Free them whether or not it succeeds.
 bool dv_varied_parse(dv_varied *varied, const char *const *texts, int count, dv_error *error);
 void dv_varied_free(dv_varied *varied);
+
+bool dv_varied_has(const dv_varied *varied, const char *start_of_name);
+
+// Notes what must stay the same from run to run, for the runs to be compared.
+bool dv_varied_hold(dv_varied *varied, const dv_job *job, const dv_setup *setup, dv_error *error);
 
 // The value below which a share of a range or distribution lies. Distributions end at the key's limits.
 double dv_vary_quantile(const dv_vary *vary, double share);
@@ -33,7 +39,7 @@ double dv_round_to_step(double value, double step);
 // `count` rows of `dimensions` numbers between 0 and 1, to be freed: Sobol's sequence under a digital shift.
 double *dv_sobol_sample(int count, int dimensions, int seed, dv_error *error);
 
-// A copy of the setup, with a value for each varied key. With NULL for the values it stays as it is.
+// A copy of the setup, with what is held, and a value for each varied key unless `values` is NULL.
 dv_setup *dv_varied_setup(const dv_varied *varied, const char *const *values, const dv_setup *setup,
                           dv_error *error);
 
