@@ -29,8 +29,23 @@ static char *next_line(char *buffer, int size, void *context) {
     return buffer;
 }
 
-// From the whole line, since inih's buffer holds only the start of a long one.
-static const char *value_of(char *line) {
+// Whether the text, up to a comment, is one NUMBER: VALUE, where the value is a number or a file's name.
+static bool is_pair(const char *text) {
+    text += strspn(text, " \t");
+    const size_t digits = strspn(text, "0123456789.,");
+    const char *colon = text + digits + strspn(text + digits, " \t");
+    if (digits == 0 || *colon != ':') {
+        return false;
+    }
+    const char *value = colon + 1 + strspn(colon + 1, " \t");
+    const size_t length = strcspn(value, " \t;#|");
+    const char *dot = memchr(value, '.', length);
+    return (isdigit((unsigned char)*value) || (dot && dot + 1 < value + length)) &&
+           strchr(";#|", value[length + strspn(value + length, " \t")]);
+}
+
+// From the whole line, since inih's buffer holds only the start of a long one. NULL on an error.
+static const char *value_of(char *line, dv_error *error) {
     char *value = dv_text_trim(line + strcspn(line, "=:") + 1);
     char *closing = *value == '"' || *value == '\'' ? strrchr(value + 1, *value) : NULL;
     if (closing) {
@@ -39,6 +54,13 @@ static const char *value_of(char *line) {
     }
     for (char *at = value; *at; at++) {
         const bool after_space = at == value || isspace((unsigned char)at[-1]);
+        if (after_space && *at == ';' && is_pair(value) && is_pair(at + 1)) {
+            dv_error_set(error,
+                         "\"%.60s\" may be more of the list or a comment: separate pairs with |, and begin "
+                         "such a comment with \"# \"",
+                         at);
+            return NULL;
+        }
         if (after_space && (*at == ';' || (*at == '#' && !isdigit((unsigned char)at[1])))) {
             *at = '\0';
             break;
@@ -52,8 +74,9 @@ static int on_value(void *context, const char *section, const char *key, const c
     parser *state = context;
     char name[64];
     dv_text_put(name, sizeof name, section);
-    state->failed = !state->handle(state->context, dv_text_trim(name), key, value_of(state->line),
-                                   state->number, state->error);
+    const char *value = value_of(state->line, state->error);
+    state->failed =
+        !value || !state->handle(state->context, dv_text_trim(name), key, value, state->number, state->error);
     return 1;
 }
 
