@@ -2,6 +2,7 @@
 
 #include "base/file.h"
 #include "base/limits.h"
+#include "base/sheet_cells.h"
 #include "base/text.h"
 
 #include <ctype.h>
@@ -40,14 +41,48 @@ static char find_separator(const char *text) {
     return ' ';
 }
 
+// As in "7,9, 8,25": every line of numbers has as many commas before a space, and no number a second mark.
+static bool has_spaced_commas(const char *text) {
+    int shared_gaps = 0;
+    for (const char *line = text; *line;) {
+        const size_t length = strcspn(line, "\n");
+        int gaps = 0;
+        int marks = 0;
+        bool has_digit = false;
+        const bool is_numbers = strspn(line, "0123456789+-., ") == length;
+        for (size_t i = 0; is_numbers && i < length && marks < 2; i++) {
+            const bool is_gap = line[i] == ',' && line[i + 1] == ' ';
+            has_digit |= isdigit((unsigned char)line[i]) != 0;
+            gaps += is_gap && line[i + 1 + strspn(line + i + 1, " ")] > ' ';
+            marks = is_gap ? 0 : marks + (line[i] == ',' || line[i] == '.');
+        }
+        if (has_digit && (marks > 1 || gaps == 0 || (shared_gaps > 0 && gaps != shared_gaps))) {
+            return false;
+        }
+        shared_gaps = has_digit ? gaps : shared_gaps;
+        line += length + (line[length] != '\0');
+    }
+    return shared_gaps > 0;
+}
+
+typedef struct layout {
+    char separator;
+    bool has_spaced_commas; // so that one between digits is part of a number
+} layout;
+
+static bool ends_cell(layout form, const char *cell, const char *at) {
+    return *at == form.separator && !(form.has_spaced_commas && at > cell && isdigit((unsigned char)at[-1]) &&
+                                      isdigit((unsigned char)at[1]));
+}
+
 // Splits in place, and drops the empty cells that spreadsheets leave at the end of a row.
-static bool split(char *line, char separator, cell_list *cells, dv_error *error) {
+static bool split(char *line, layout form, cell_list *cells, dv_error *error) {
     cells->count = 0;
     for (bool more = true; more;) {
-        line += separator == ' ' ? strspn(line, " ") : 0;
+        line += form.separator == ' ' ? strspn(line, " ") : 0;
         char *cell = line;
         char *out = line;
-        for (bool quoted = false; *line && (quoted || *line != separator); line++) {
+        for (bool quoted = false; *line && (quoted || !ends_cell(form, cell, line)); line++) {
             if (*line != '"' || (quoted && line[1] == '"' && line++)) {
                 *out++ = *line;
             } else {
@@ -66,17 +101,9 @@ static bool split(char *line, char separator, cell_list *cells, dv_error *error)
     return true;
 }
 
-// Loosely, so that a mistyped number is refused later and not passed over. A date is none.
-static bool is_number(const char *cell) {
-    const char *hyphen = strchr(cell + (*cell != '\0'), '-');
-    const bool is_date =
-        (hyphen && strchr(hyphen + 1, '-')) || (strlen(cell) == 10 && cell[2] == '.' && cell[5] == '.');
-    return cell[strspn(cell, "0123456789+-.,eE")] == '\0' && strpbrk(cell, "0123456789") && !is_date;
-}
-
 static bool has_number(const cell_list *cells) {
     for (size_t i = 0; i < cells->count; i++) {
-        if (is_number(cells->items[i])) {
+        if (dv_cell_is_number(cells->items[i])) {
             return true;
         }
     }
@@ -85,7 +112,8 @@ static bool has_number(const cell_list *cells) {
 
 // In a table split at spaces, a title such as "Run 3" has a number among its words.
 static bool is_data(const cell_list *cells, char separator) {
-    return has_number(cells) && (separator != ' ' || !isalpha((unsigned char)cells->items[0][0]));
+    return has_number(cells) ? separator != ' ' || !isalpha((unsigned char)cells->items[0][0])
+                             : dv_cells_are_readings(cells->items, cells->count);
 }
 
 static bool add_row(dv_sheet *sheet, const cell_list *cells, int line, dv_error *error) {
@@ -123,18 +151,32 @@ static bool set_header(dv_sheet *sheet, const cell_list *cells, dv_error *error)
     return true;
 }
 
-// A spreadsheet's failed cell (#DIV/0!, #N/A) starts no comment. The fence around a pasted table is one.
-static bool is_comment(const char *line) {
+// A spreadsheet's failed cell (#DIV/0!, #N/A, or ##### in a narrow column) starts no comment. The fence
+// around a pasted table is one.
+static bool is_comment(const char *line, char separator) {
     line += strspn(line, " \t");
     if (*line != '#') {
         return strncmp(line, "```", 3) == 0;
     }
     const size_t length = strspn(line + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0");
-    return !(length >= 3 && (line[length + 1] == '!' || line[length + 1] == '?' || line[2] == '/'));
+    const char *rest = line + strspn(line, "#");
+    const bool is_too_narrow = rest - line >= 3 && strpbrk(rest, "0123456789#") &&
+                               (separator == ' ' ? rest[strspn(rest, "0123456789+-.,# ")] == '\0'
+                                                 : rest[strspn(rest, " ")] == separator);
+    return !is_too_narrow &&
+           !(length >= 3 && (line[length + 1] == '!' || line[length + 1] == '?' || line[2] == '/'));
+}
+
+// Lines such as "Temperature;25" were remarks if a header follows them, or a wider row without a label.
+static bool ends_remarks(const dv_sheet *sheet, const cell_list *cells) {
+    return has_number(cells) ? sheet->header.count == 0 && cells->count > (size_t)sheet->columns &&
+                                   !isalpha((unsigned char)cells->items[0][0])
+                             : cells->count > 1 && !dv_cells_are_readings(cells->items, cells->count);
 }
 
 static bool parse_rows(dv_sheet *sheet, dv_error *error) {
-    const char separator = find_separator(sheet->text);
+    const char separator = sheet->separator = find_separator(sheet->text);
+    const layout form = {separator, separator == ',' && has_spaced_commas(sheet->text)};
     cell_list cells = {0};
     char *rest = sheet->text;
     bool done = true;
@@ -143,11 +185,10 @@ static bool parse_rows(dv_sheet *sheet, dv_error *error) {
     bool only_labelled = true;
     for (char *line = NULL; done && (line = dv_text_next_line(&rest));) {
         number++;
-        if (is_comment(line) || !(done = split(line, separator, &cells, error)) || cells.count == 0) {
+        if (is_comment(line, separator) || !(done = split(line, form, &cells, error)) || cells.count == 0) {
             continue;
         }
-        // Lines such as "Temperature;25" above a header were remarks, not rows.
-        if (only_labelled && sheet->rows > 0 && cells.count > 1 && !has_number(&cells)) {
+        if (only_labelled && sheet->rows > 0 && ends_remarks(sheet, &cells)) {
             sheet->rows = 0;
             sheet->cells.count = sheet->lines.count = sheet->header.count = 0;
         }
@@ -166,6 +207,8 @@ static bool parse_rows(dv_sheet *sheet, dv_error *error) {
         }
     }
     free(cells.items);
+    dv_sheet_drop_unit(sheet);
+    dv_sheet_settle_decimal_mark(sheet);
     return done && (sheet->rows > 0 || dv_fail(error, "there is no row of numbers"));
 }
 

@@ -8,6 +8,8 @@
 typedef struct dv_sheet {
     char *name;
     int rows, columns; // of data; the header is not a row
+    char separator;
+    bool has_one_decimal_mark; // and so no cell such as 1,250 is left in doubt
     char *text;
     DV_ARRAY(char *) cells;
     DV_ARRAY(char *) header; // empty where there is none
@@ -24,3 +26,7 @@ int dv_sheet_column(const dv_sheet *sheet, const char *name);
 
 const char *dv_sheet_text(const dv_sheet *sheet, int row, int column);
 bool dv_sheet_number(const dv_sheet *sheet, int row, int column, double *value, dv_error *error);
+
+// For a grid of readings: where they begin, past a row and a column of labels. Refuses what only looks like
+// such a grid. The error does not name the file.
+bool dv_sheet_find_grid(const dv_sheet *sheet, int *first_row, int *first_column, dv_error *error);

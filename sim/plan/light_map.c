@@ -32,14 +32,20 @@ static bool read_png(dv_light_map *map, const dv_bytes *bytes, dv_error *error) 
 
 static bool read_csv(dv_light_map *map, const char *path, const dv_bytes *bytes, dv_error *error) {
     dv_sheet sheet;
+    int first_row = 0;
+    int first_column = 0;
     bool done = dv_sheet_parse(&sheet, path, bytes->items, bytes->count, error) &&
-                (make_cells(map, sheet.columns, sheet.rows, error) || dv_fail_in(error, "%s", path));
-    for (int i = 0; done && i < sheet.columns * sheet.rows; i++) {
+                ((dv_sheet_find_grid(&sheet, &first_row, &first_column, error) &&
+                  make_cells(map, sheet.columns - first_column, sheet.rows - first_row, error)) ||
+                 dv_fail_in(error, "%s", path));
+    for (int i = 0; done && i < map->columns * map->rows; i++) {
+        const int row = first_row + i / map->columns;
+        const int column = first_column + i % map->columns;
         double reading = 0;
-        done = dv_sheet_number(&sheet, i / sheet.columns, i % sheet.columns, &reading, error) &&
+        done = dv_sheet_number(&sheet, row, column, &reading, error) &&
                ((reading >= 0 && reading < 1e30) ||
                 dv_fail(error, "%s: line %d, column %d: a reading of %g is out of range", path,
-                        sheet.lines.items[i / sheet.columns], i % sheet.columns + 1, reading));
+                        sheet.lines.items[row], column + 1, reading));
         map->cells.items[i] = done ? (float)reading : 0;
     }
     dv_sheet_free(&sheet);

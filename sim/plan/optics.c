@@ -9,8 +9,13 @@
 static const double WELL_CHOSEN_LAYER_SHARE = 0.8;
 static const double USUAL_BLUR_PIXELS = 0.4;
 
-// Among more than two columns, those that start without a number are remarks.
+// Unless the header names both: among more than two columns, those that start without a number are remarks.
 static bool find_columns(const dv_sheet *sheet, int columns[2], dv_error *error) {
+    columns[0] = dv_max_int(dv_sheet_column(sheet, "gray"), dv_sheet_column(sheet, "grey"));
+    columns[1] = dv_sheet_column(sheet, "reading");
+    if (columns[0] >= 0 && columns[1] >= 0) {
+        return true;
+    }
     int count = 0;
     for (int column = 0; column < sheet->columns; column++) {
         double value = 0;

@@ -93,6 +93,11 @@ static bool feed_png(const feeding_target *target, const uint8_t *bytes, size_t 
 static bool feed_sheet(const feeding_target *target, const uint8_t *bytes, size_t size) {
     dv_sheet sheet;
     bool accepted = dv_sheet_parse(&sheet, target->job, bytes, size, &failure);
+    int row = 0;
+    int column = 0;
+    if (accepted && dv_sheet_find_grid(&sheet, &row, &column, &failure)) {
+        assert_true(row < sheet.rows && column < sheet.columns);
+    }
     for (int i = 0; accepted && i < sheet.rows * sheet.columns; i++) {
         double value = 0;
         accepted = dv_sheet_number(&sheet, i / sheet.columns, i % sheet.columns, &value, &failure);

@@ -78,10 +78,14 @@ static bool collect_list(survey *work, dv_error *error) {
 
 static bool collect_grid(survey *work, dv_error *error) {
     const dv_readings *readings = &work->readings;
-    bool done = true;
-    for (int row = 0; done && row < readings->count; row++) {
-        for (int column = 0; done && column < readings->sheet.columns; column++) {
-            sample next = {.row = row + 1, .column = column + 1, .line = dv_readings_line(readings, row)};
+    int first_row = 0;
+    int first_column = 0;
+    bool done = dv_sheet_find_grid(&readings->sheet, &first_row, &first_column, error);
+    for (int row = first_row; done && row < readings->count; row++) {
+        for (int column = first_column; done && column < readings->sheet.columns; column++) {
+            sample next = {.row = row - first_row + 1,
+                           .column = column - first_column + 1,
+                           .line = dv_readings_line(readings, row)};
             done = dv_readings_number(readings, row, column, READINGS, &next.reading, error) &&
                    add_sample(work, next, error);
         }
