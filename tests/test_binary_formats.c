@@ -237,6 +237,39 @@ TEST(a_header_that_disagrees_gives_a_note) {
     assert_contains(message_of(GOO->path, "header-mismatch"), "names 4 layers, and the file holds 3");
 }
 
+TEST(short_images_that_point_to_a_wrong_size_are_refused) {
+    patch_file(written(CTB4, small_sliced(0)), 52, "\x29", 1);
+    assert_refused(try_simulate(CTB4->path, ""),
+                   "it gives 41 x 24 pixels, and the first and the last image each hold 24 fewer");
+    patch_file(written(CTB4, small_sliced(0)), 56, "\x19", 1);
+    assert_refused(try_simulate(CTB4->path, ""), "it gives 40 x 25 pixels");
+    patch_file(written(CTB4, small_sliced(0)), 52, "\x61\0\0\0\x61", 5);
+    assert_refused(try_simulate(CTB4->path, ""), "it gives 97 x 97 pixels");
+    sliced job = small_sliced(0);
+    job.missing_pixels = 3 * 40; // whole rows and whole columns, but the header's pixels are square
+    assert_contains(message_of(written(CTB4, job), "header-mismatch"), "the first by 120");
+}
+
+TEST(anycubic_layers_are_not_lost_to_a_damaged_count) {
+    patch_file(written(ANYCUBIC, small_sliced(0)), 436, "\1", 1);
+    assert_refused(try_simulate(ANYCUBIC->path, ""), "LAYERDEF counts 1 layers, and its length is that of 3");
+    patch_file(written(ANYCUBIC, small_sliced(0)), 432, "\0", 1);
+    assert_near(simulated_time_s(ANYCUBIC->path, NO_RAMPS), SMALL_S, SLACK_S);
+}
+
+TEST(an_anycubic_layers_own_lift_beside_two_stages_gives_a_note) {
+    sliced job = small_sliced(0);
+    job.normal.lift2_mm = 3;
+    job.normal.lift2_speed = 240;
+    sliced_cycle own[] = {job.bottom, job.normal, job.normal};
+    own[1].lift1_mm += job.normal.lift2_mm; // as writers put it who give the whole lift
+    job.own = own;
+    assert_string_equal(message_of(written(ANYCUBIC, job), "not-modelled"), "");
+    own[2].lift1_mm = 12;
+    assert_contains(message_of(written(ANYCUBIC, job), "not-modelled"),
+                    "Layer 3 is the first with a lift of its own");
+}
+
 TEST(damage_names_the_layer_and_the_check) {
     patch_file(written(GOO, small_sliced(0)), -20, "\x42", 1);
     assert_refused(try_simulate(GOO->path, ""),
@@ -273,5 +306,7 @@ RUN_TESTS(T(every_version_gives_its_pixels_and_its_time), T(long_runs_take_every
           T(each_layer_has_its_own_values_and_height), T(a_light_off_delay_includes_the_motion_or_follows_it),
           T(a_retract_speed_of_0_is_the_headers), T(placeholder_speeds_mean_a_tilting_vat),
           T(pixels_may_be_oblong_and_mirroring_is_reported), T(goo_has_variants),
-          T(a_header_that_disagrees_gives_a_note), T(damage_names_the_layer_and_the_check),
-          T(sizes_past_the_limits_are_refused_from_the_header))
+          T(a_header_that_disagrees_gives_a_note), T(short_images_that_point_to_a_wrong_size_are_refused),
+          T(anycubic_layers_are_not_lost_to_a_damaged_count),
+          T(an_anycubic_layers_own_lift_beside_two_stages_gives_a_note),
+          T(damage_names_the_layer_and_the_check), T(sizes_past_the_limits_are_refused_from_the_header))

@@ -122,14 +122,38 @@ static dv_header read_header(const dv_record *head) {
     return header;
 }
 
+// A section's length is not to be trusted, unless it is just that of a longer table.
+static bool check_table_length(const dv_job *job, int64_t address, uint32_t layers, dv_error *error) {
+    dv_record title = {0};
+    if (!dv_record_read(&title, job, address, TITLE_BYTES, "LAYERDEF", error)) {
+        return false;
+    }
+    const uint32_t length = dv_record_u32(&title, 12);
+    return length % LAYER_BYTES != 4 || length / LAYER_BYTES <= layers ||
+           dv_fail(error, "the file is damaged: LAYERDEF counts %u layers, and its length is that of %u",
+                   layers, length / LAYER_BYTES);
+}
+
+// Writers put the whole lift in a record, or its first stage. Anything else is the layer's own.
+static bool repeats_stages(const dv_record *record, const dv_peel *stages) {
+    const double lift_mm = dv_record_f32(record, 8);
+    const double speed_mm_s = dv_record_f32(record, 12);
+    return (fabs(lift_mm - stages->lift_mm) < 1e-3 ||
+            fabs(lift_mm + stages->lift2_mm - stages->lift_mm) < 1e-3) &&
+           (speed_mm_s == 0 || speed_mm_s == stages->lift_speed_mm_s ||
+            speed_mm_s == stages->lift2_speed_mm_s);
+}
+
 // With two stages, writers disagree on what a record's lift means, and EXTRA alone counts.
-static bool read_layers(dv_job *job, int64_t address, dv_header *header, bool has_stages, bool zero_counts,
+static bool read_layers(dv_job *job, int64_t address, dv_header *header, bool has_stages, bool is_per_layer,
                         dv_error *error) {
     dv_record record = {0};
     if (!read_section(&record, job, address, "LAYERDEF", 4, error) ||
-        !dv_check_layer_count(dv_record_u32(&record, 0), error)) {
+        !dv_check_layer_count(dv_record_u32(&record, 0), error) ||
+        !check_table_length(job, address, dv_record_u32(&record, 0), error)) {
         return false;
     }
+    int first_own_lift = 0;
     job->raster.images = (int)dv_record_u32(&record, 0);
     double z_mm = 0;
     for (int64_t i = 0; i < job->raster.images; i++) {
@@ -145,15 +169,23 @@ static bool read_layers(dv_job *job, int64_t address, dv_header *header, bool ha
         cycle.exposure_s = dv_unless_zero(dv_record_f32(&record, 16));
         if (!has_stages) {
             cycle.peel.lift_mm =
-                zero_counts ? dv_record_f32(&record, 8) : dv_unless_zero(dv_record_f32(&record, 8));
+                is_per_layer ? dv_record_f32(&record, 8) : dv_unless_zero(dv_record_f32(&record, 8));
             cycle.peel.lift_speed_mm_s = dv_unless_zero(dv_record_f32(&record, 12));
+        } else if (is_per_layer && !first_own_lift &&
+                   !repeats_stages(&record, (int)i < header->bottom_layers ? &header->bottom.peel
+                                                                           : &header->normal.peel)) {
+            first_own_lift = (int)i + 1;
         }
         z_mm += dv_record_f32(&record, 20);
         if (!dv_cycles_add(job, header, z_mm, cycle, error)) {
             return false;
         }
     }
-    return true;
+    return !first_own_lift ||
+           dv_remarks_note(&job->notes, "not-modelled", job->raster.images, error,
+                           "Layer %d is the first with a lift of its own, and the file does not say how that "
+                           "divides into two stages. The header's stages are simulated throughout.",
+                           first_own_lift);
 }
 
 static bool read_display(dv_job *job, const dv_record *directory, const dv_record *head, dv_error *error) {

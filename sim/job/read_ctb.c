@@ -1,6 +1,7 @@
 // CTB versions 2 to 5: the ChiTu container, with images as runs of 7-bit gray under an XOR stream.
 #include "job/chitu.h"
 
+#include <math.h>
 #include <string.h>
 
 static bool recognizes(const dv_job *job) {
@@ -74,22 +75,50 @@ static int64_t missing_pixels(const dv_job *job, int image) {
     return missing;
 }
 
+// Whether pixels of that shape are square, and more nearly so than the header's.
+static bool is_squarer(double aspect, double stated_aspect) {
+    return fabs(aspect - 1) < fmin(1e-3, fabs(stated_aspect - 1));
+}
+
+// For images that are all short by the same count. The header's size is wrong if they fill less than half of
+// it, or if they lack whole columns or rows without which the display's pixels come out square.
+static bool check_size(const dv_job *job, int64_t missing, dv_error *error) {
+    const dv_grid *grid = &job->raster.grid;
+    const int64_t held = (int64_t)grid->columns * grid->rows - missing;
+    const double share = (double)held / (double)(held + missing);
+    dv_record head = {0};
+    if (!dv_record_read(&head, job, 0, 16, "the header", error)) {
+        return false;
+    }
+    const double aspect = dv_record_f32(&head, 8) / grid->columns / (dv_record_f32(&head, 12) / grid->rows);
+    const bool is_wrong = share < 0.5 || (missing % grid->rows == 0 && is_squarer(aspect / share, aspect)) ||
+                          (missing % grid->columns == 0 && is_squarer(aspect * share, aspect));
+    return !is_wrong || dv_fail(error,
+                                "the header is damaged: it gives %d x %d pixels, and the first and the last "
+                                "image each hold %lld fewer",
+                                grid->columns, grid->rows, (long long)missing);
+}
+
 static bool read_ctb(dv_job *job, dv_error *error) {
     if (!dv_chitu_read(job, true, error)) {
         return false;
     }
     job->images.decode = decode;
-    // One short image is damage. If the first and the last are short, it is the writer's way.
+    // One short image is damage. If the first and the last are short, it may be the writer's way.
     dv_coded_images *images = job->images.context;
+    const dv_grid *grid = &job->raster.grid;
     const int count = job->raster.images;
     const int64_t missing = count > 1 ? missing_pixels(job, 0) : 0;
-    images->may_end_early = missing > 0 && missing_pixels(job, count - 1) > 0;
+    const int64_t last_missing = missing > 0 ? missing_pixels(job, count - 1) : 0;
+    images->may_end_early = last_missing > 0;
     return !images->may_end_early ||
-           dv_remarks_note(
-               &job->notes, "header-mismatch", count, error,
-               "The images end short of the header's %d x %d pixels, the first by %lld. The rest is "
-               "taken as dark.",
-               job->raster.grid.columns, job->raster.grid.rows, (long long)missing);
+           ((missing != last_missing || check_size(job, missing, error)) &&
+            dv_remarks_note(
+                &job->notes, "header-mismatch", count, error,
+                "The images end short of the header's %d x %d pixels, the first by %lld. The rest is "
+                "taken as dark.%s",
+                grid->columns, grid->rows, (long long)missing,
+                missing % grid->rows == 0 ? " If a layer looks sheared, the header's width is wrong." : ""));
 }
 
 const dv_reader dv_reader_ctb = {"ctb", 5, recognizes, read_ctb};

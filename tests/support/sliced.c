@@ -310,7 +310,7 @@ void write_anycubic(const char *path, const sliced *job) {
     put_text(&out, MACHINE, "MACHINE", 7);
     FLOATS(&out, MACHINE + 156, job->pixel_x_um, job->pixel_y_um);
     put_text(&out, LAYERDEF, "LAYERDEF", 8);
-    WHOLES(&out, LAYERDEF + 16, job->layers);
+    WHOLES(&out, LAYERDEF + 12, 4 + 32 * job->layers, job->layers);
     put(&out, LAYERDEF + 19 + 32 * (size_t)job->layers, 0, 1);
     for (int i = 0; i < job->layers; i++) {
         const sliced_cycle *cycle = cycle_of(job, i);
