@@ -94,6 +94,18 @@ TEST(empty_blocks_leave_the_header) {
     assert_near(total_s(result), 3 * LIFT_S + 4 + 1 + 1 + 14, SLACK_S);
 }
 
+TEST(gcode_that_breaks_off_inside_a_layer_is_refused) {
+    assert_refused(
+        try_chitubox(CHITUBOX_HEADER TWO_LAYERS ";LAYER_START:2\nM6054 \"3.png\"\nM106 S255\nG4 P25", ""),
+        "run.gcode: line 46: the G-code is cut off inside layer 3");
+    assert_refused(try_chitubox(CHITUBOX_HEADER TWO_LAYERS ";LAYER_START:2\nM6054 \"3.png\"\nG0 Z5\n", ""),
+                   "cut off inside layer 3");
+    assert_refused(try_chitubox(CHITUBOX_HEADER "M6054 \"1.png\"\nM106 S255\nG4 P25", ""),
+                   "cut off inside layer 1");
+    assert_near(total_s(try_chitubox(CHITUBOX_HEADER "M6054 \"1.png\"\nM106 S255\nG4 P2500\nM106 S0", "")),
+                2.5, SLACK_S);
+}
+
 TEST(an_image_must_be_inside_the_job) {
     write_layer("outside.png", 1, 32, 40, paint_boxes, STEPS);
     assert_refused(try_chitubox(CHITUBOX_HEADER CHITUBOX_LAYER("4.png", "5", "0.05", "1"), ""),
@@ -178,5 +190,6 @@ TEST(tuning_does_not_count_the_closing_move_as_a_gain) {
 RUN_TESTS(T(tuning_does_not_count_the_closing_move_as_a_gain), T(chitubox_is_replayed_as_written),
           T(a_changed_process_keeps_the_other_values_of_each_layer),
           T(blocks_may_lack_moves_and_show_an_image_again), T(empty_blocks_leave_the_header),
-          T(an_image_must_be_inside_the_job), T(cws_is_dark_for_the_longer_of_delay_and_motion),
+          T(gcode_that_breaks_off_inside_a_layer_is_refused), T(an_image_must_be_inside_the_job),
+          T(cws_is_dark_for_the_longer_of_delay_and_motion),
           T(cws_may_pack_three_pixels_in_one_and_have_only_slice_conf))

@@ -20,6 +20,8 @@ typedef struct interpreter {
     int line;
     bool has_layer_marks; // without them, each image begins a layer
     int layers;
+    int starts, ends; // the marks of layers
+    bool in_layer;    // between them
     size_t layer_at;  // the present layer's command
     size_t queued_at; // the first command that a host's next delay runs alongside
     double delay_s;   // of the host's delays since then
@@ -232,7 +234,13 @@ static bool run_line(interpreter *state, char *line, dv_error *error) {
         return delay(state, rest, error);
     }
     if (comment && after(comment, LAYER_MARK)) {
+        state->starts++;
+        state->in_layer = true;
         return begin_layer(state, error);
+    }
+    if (comment && (after(comment, "LAYER_END") || after(comment, "END_GCODE"))) {
+        state->ends += state->in_layer;
+        state->in_layer = false;
     }
     if (comment) {
         return state->layers > 0 || take_header_value(&state->gcode->header, comment, error);
@@ -253,6 +261,24 @@ static bool check_length(const char *text, dv_error *error) {
            dv_fail(error, "it is past the limit of %d lines", DV_MAX_GCODE_LINES);
 }
 
+// A job that never switches its light has a lamp that burns throughout.
+static bool ends_exposing(const dv_program *program) {
+    bool shows = false;
+    bool shines = true;
+    for (size_t i = 0; i < program->count; i++) {
+        const dv_command *command = &program->items[i];
+        shows = command->op == DV_OP_SHOW ? command->image >= 0 : shows;
+        shines = command->op == DV_OP_LIGHT ? command->value > 0 : shines;
+    }
+    return shows && shines;
+}
+
+// The last layer lacks the end mark that all others have, or the last line stops short during an exposure.
+static bool breaks_off(const interpreter *state, bool last_line_is_whole) {
+    return !state->ended && ((state->in_layer && state->ends > 0 && state->ends == state->starts - 1) ||
+                             (!last_line_is_whole && ends_exposing(state->program)));
+}
+
 bool dv_gcode_read(dv_gcode *gcode, const uint8_t *bytes, size_t size, const dv_gcode_dialect *dialect,
                    dv_error *error) {
     char *text = dv_text_decode(bytes, size, error);
@@ -263,6 +289,8 @@ bool dv_gcode_read(dv_gcode *gcode, const uint8_t *bytes, size_t size, const dv_
                          .program = program,
                          .motion.has_xy_stage = dialect->is_machine_job,
                          .has_layer_marks = done && has_layer_marks(text)};
+    const char *last_line = done ? strrchr(text, '\n') : NULL;
+    const bool last_line_is_whole = last_line && last_line[1] == '\0';
     char *rest = text;
     for (char *line = NULL; done && !state.ended && (line = dv_text_next_line(&rest));) {
         const size_t first = program->count;
@@ -271,6 +299,10 @@ bool dv_gcode_read(dv_gcode *gcode, const uint8_t *bytes, size_t size, const dv_
         for (size_t i = first; i < program->count; i++) {
             program->items[i].line = program->items[i].line ? program->items[i].line : state.line;
         }
+    }
+    if (done && breaks_off(&state, last_line_is_whole)) {
+        gcode->cut_line = state.line;
+        gcode->cut_layer = state.layers;
     }
     drop_empty_layer(&state);
     free(text);

@@ -18,6 +18,7 @@ typedef struct dv_gcode {
     dv_program program;
     dv_key_values header;                       // the ";KEY:VALUE" and ";(KEY = VALUE UNIT)" before layer 1
     int unknown_count, unknown_line, unknown_m; // the M codes that were passed over, and the first of them
+    int cut_line, cut_layer;                    // where the text breaks off inside a layer, or 0
 } dv_gcode;
 
 // Takes text in any encoding. The error names the line. Free the result whether or not this succeeds.

@@ -132,7 +132,9 @@ bool dv_job_read_gcode(dv_job *job, int entry, bool is_machine_job, dv_gcode *gc
     dv_bytes bytes = {0};
     const bool done = state.images && list_series(job->archive, &state.series, error) &&
                       dv_archive_read(job->archive, entry, DV_MAX_TEXT_BYTES, &bytes, error) &&
-                      (dv_gcode_read(gcode, bytes.items, bytes.count, &dialect, error) ||
+                      ((dv_gcode_read(gcode, bytes.items, bytes.count, &dialect, error) &&
+                        (!gcode->cut_line || dv_fail(error, "line %d: the G-code is cut off inside layer %d",
+                                                     gcode->cut_line, gcode->cut_layer))) ||
                        dv_fail_in(error, "%s", job->program_name));
     gcode->header.file = job->program_name;
     free(bytes.items);
