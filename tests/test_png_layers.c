@@ -34,6 +34,42 @@ TEST(layers_come_in_natural_order_whatever_lies_around_them) {
     assert_layers("outer.zip", 12, paint_pattern, NULL, NULL);
 }
 
+TEST(a_doubtful_choice_of_layers_gives_a_note) {
+    static const struct {
+        const char *layers[4], *others[3], *note;
+    } cases[] = {{{"0", "1", "2"}, {"1 - Copy"}, "left out: 1 in all, such as 1 - Copy.png"},
+                 {{"0", "1", "2"}, {"0 (1)", "1 (1)", "2 (1)"}, "left out: 3 in all"},
+                 {{"a/0", "b/1", "b/2"}, {NULL}, "like b/1.png and like a/0.png are all taken"},
+                 {{"b/1", "b/2", "b/3"}, {"a/1", "a/2"}, "left out: 2 in all, such as a/1.png"},
+                 {{"base1", "base2", "part1", "part2"}, {NULL}, "are all taken"},
+                 {{"1", "2", "10"}, {NULL}, "jump from 2.png to 10.png"},
+                 {{"thumb_screw_0", "thumb_screw_1", "thumb_screw_2"}, {"preview"}, NULL},
+                 {{"1", "2"}, {"preview_1", "preview_2", "preview_3"}, NULL}};
+    for (size_t i = 0; i < DV_COUNT(cases); i++) {
+        char path[64];
+        static const char *const folders[] = {"", "/a", "/b"};
+        for (size_t folder = 0; folder < DV_COUNT(folders); folder++) {
+            snprintf(path, sizeof path, "choice%zu%s", i, folders[folder]);
+            mkdir(path, 0777);
+        }
+        int layers = 0;
+        for (; layers < 4 && cases[i].layers[layers]; layers++) {
+            snprintf(path, sizeof path, "choice%zu/%s.png", i, cases[i].layers[layers]);
+            write_layer(path, layers + 1, 40, 24, paint_pattern, NULL);
+        }
+        for (int other = 0; other < 3 && cases[i].others[other]; other++) {
+            snprintf(path, sizeof path, "choice%zu/%s.png", i, cases[i].others[other]);
+            write_layer(path, 9, 40, 24, paint_pattern, NULL);
+        }
+        snprintf(path, sizeof path, "choice%zu", i);
+        assert_layers(path, layers, paint_pattern, NULL, NULL);
+        const char *note = message_of(path, "layer-choice");
+        assert_true(cases[i].note ? strstr(note, cases[i].note) != NULL : *note == '\0');
+    }
+    write_layer("choice0/01.png", 1, 40, 24, paint_pattern, NULL);
+    assert_bad_input("choice0", "have the same number");
+}
+
 TEST(a_broken_job_gives_status_2_and_one_message) {
     assert_bad_input("nothing.sl1", "cannot open");
     write_text("empty.sl1", "");
@@ -108,6 +144,6 @@ TEST(another_pixel_size_is_resampled_by_area) {
 }
 
 RUN_TESTS(T(layers_come_in_natural_order_whatever_lies_around_them),
-          T(a_broken_job_gives_status_2_and_one_message), T(a_damaged_name_does_not_lose_a_layer),
-          T(a_bad_setting_gives_status_2_and_one_message),
+          T(a_doubtful_choice_of_layers_gives_a_note), T(a_broken_job_gives_status_2_and_one_message),
+          T(a_damaged_name_does_not_lose_a_layer), T(a_bad_setting_gives_status_2_and_one_message),
           T(an_entry_too_large_for_its_image_is_not_unpacked), T(another_pixel_size_is_resampled_by_area))
