@@ -51,7 +51,7 @@ static inline bool read_pixel(const refiner *work, int column, int row, pixel *o
     const double a_y = work->gain * (a[down] - a[-down]) / 4;
     const double b_x = (b[1] - b[-1]) / 4;
     const double b_y = (b[down] - b[-down]) / 4;
-    *out = (pixel){*a, *b, CMPLX(b_x + a_x, b_y + a_y), CMPLX(b_x - a_x, b_y - a_y)};
+    *out = (pixel){*a, *b, b_x + a_x + I * (b_y + a_y), b_x - a_x + I * (b_y - a_y)};
     return !isnan(b_x + b_y);
 }
 
@@ -245,14 +245,14 @@ static double step(dv_match *match, refiner *work, const sums *total, gsl_eigen_
     }
     const double moved_px = sqrt(2 * fabs(moved) / (total->detail.at[0][0] + total->detail.at[1][1] + 1e-9));
     // About the middle of the detail, so that a large step in scale or angle does not throw it off.
-    const double complex twist = CMPLX(change[DV_MATCH_SCALE], change[DV_MATCH_ANGLE]);
+    const double complex twist = change[DV_MATCH_SCALE] + I * change[DV_MATCH_ANGLE];
     const double complex turn = cexp(twist / fmax(1, cabs(twist) / 0.1));
-    const double complex at_middle = CMPLX(change[DV_MATCH_X], change[DV_MATCH_Y]) + twist * match->middle;
+    const double complex at_middle = change[DV_MATCH_X] + I * change[DV_MATCH_Y] + twist * match->middle;
     match->transform.shift += match->transform.turn * (at_middle + (1 - turn) * match->middle);
     match->transform.turn *= turn;
     work->gain = fmin(fmax(work->gain + change[DV_MATCH_GAIN], 0.01), 100);
     work->offset += change[DV_MATCH_OFFSET];
-    const double complex shade = work->shade + CMPLX(change[DV_MATCH_SHADE_X], change[DV_MATCH_SHADE_Y]);
+    const double complex shade = work->shade + change[DV_MATCH_SHADE_X] + I * change[DV_MATCH_SHADE_Y];
     work->shade = shade / fmax(1, cabs(shade * dv_photo_place(&work->shaded, 0, 0)) / MOST_SHADE);
     return moved_px;
 }
