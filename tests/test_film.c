@@ -128,27 +128,31 @@ TEST(the_error_falls_as_the_lattice_is_refined) {
     }
 }
 
-// One unknown a pixel, by plain over-relaxation. A dark neighbour mirrors the value, so phi is 0 on the edge.
-static double *solve_densely(const picture *made, exact *totals) {
-    const int width = made->grid.columns + 2;
-    const size_t count = (size_t)width * (size_t)(made->grid.rows + 2);
+// With cells x cells unknowns a pixel, by plain over-relaxation. A dark neighbour mirrors the value, so phi
+// is 0 on the edge.
+static double *solve_densely(const picture *made, int cells, exact *totals) {
+    const int width = (made->grid.columns + 2) * cells;
+    const size_t count = (size_t)width * (size_t)((made->grid.rows + 2) * cells);
     double *phi = dv_alloc(count, sizeof *phi, &failure);
     uint8_t *lit = dv_alloc(count, 1, &failure);
     assert_done(phi && lit);
     for (int i = 0; (size_t)i < count; i++) {
-        lit[i] = dv_spans_find(&made->set, i % width - 1, i / width - 1) != NULL;
+        lit[i] = dv_spans_find(&made->set, i % width / cells - 1, i / width / cells - 1) != NULL;
     }
-    const double reach = made->outline.fill.distance_mm + 1;
+    const double cell_mm2 = 1.0 / (cells * cells);
+    const double reach = (made->outline.fill.distance_mm + 1) * cells;
     for (int sweep = 0; sweep < 14 * reach; sweep++) {
-        *totals = (exact){0};
         for (int i = width; (size_t)i < count - (size_t)width; i++) {
             if (lit[i]) {
-                const double sum = 1 + phi[i - 1] + phi[i + 1] + phi[i - width] + phi[i + width];
-                phi[i] += 2 / (1 + 1 / reach) *
-                          (sum / (8 - lit[i - 1] - lit[i + 1] - lit[i - width] - lit[i + width]) - phi[i]);
-                *totals = (exact){fmax(totals->peak_mm2, phi[i]), totals->q_mm4 + phi[i]};
+                const double share = 1.0 / (8 - lit[i - 1] - lit[i + 1] - lit[i - width] - lit[i + width]);
+                const double sum = cell_mm2 + phi[i + 1] + phi[i - width] + phi[i + width] + phi[i - 1];
+                phi[i] += 2 / (1 + 1 / reach) * (sum * share - phi[i]);
             }
         }
+    }
+    *totals = (exact){0};
+    for (size_t i = 0; i < count; i++) {
+        *totals = (exact){fmax(totals->peak_mm2, phi[i]), totals->q_mm4 + phi[i] * cell_mm2};
     }
     free(lit);
     return phi;
@@ -161,9 +165,9 @@ static float *sample_pixels(picture *made) {
     return phi_mm2;
 }
 
-static void assert_like_dense(picture *made, const char *name, double tolerance) {
+static void assert_like_dense(picture *made, const char *name, int cells, double tolerance) {
     exact wanted = {0};
-    double *dense = solve_densely(made, &wanted);
+    double *dense = solve_densely(made, cells, &wanted);
     float *sampled = sample_pixels(made);
     const dv_film film = solve(made, 1);
     const int columns = made->grid.columns;
@@ -171,7 +175,8 @@ static void assert_like_dense(picture *made, const char *name, double tolerance)
     double difference = 0;
     double above_half_mm2 = 0;
     for (int i = 0; i < count; i++) {
-        const double phi_mm2 = dense[(i / columns + 1) * (columns + 2) + i % columns + 1];
+        const int row = (i / columns + 1) * cells + cells / 2;
+        const double phi_mm2 = dense[(row * (columns + 2) + i % columns + 1) * cells + cells / 2];
         assert_int_equal(sampled[i] > 0, phi_mm2 > 0);
         difference += fabs(sampled[i] - phi_mm2);
         above_half_mm2 += phi_mm2 > wanted.peak_mm2 / 2;
@@ -203,7 +208,44 @@ TEST(random_shapes_match_the_dense_solution) {
         }
         picture made;
         draw(&made, 200, 200, 1, in_blobs, sizes);
-        assert_like_dense(&made, "blobs", 0.04);
+        assert_like_dense(&made, "blobs", 1, 0.04);
+        erase(&made);
+    }
+}
+
+// These cut a disc of radius 56. Square holes: their periods in x and y, and their side.
+static bool in_perforated(double x, double y, const double *sizes) {
+    return hypot(x, y) < 56 && (fmod(x + 60, sizes[0]) > sizes[2] || fmod(y + 120, sizes[1]) > sizes[2]);
+}
+
+// A diagonal slit of one pixel, up to that x.
+static bool in_slit_disc(double x, double y, const double *sizes) {
+    return hypot(x, y) < 56 && (fabs(x - y) > 0.5 || x > sizes[0]);
+}
+
+// The teeth's period, width and angle.
+static bool in_comb(double x, double y, const double *sizes) {
+    return hypot(x, y) < 56 && (y * cos(sizes[2]) - x * sin(sizes[2]) < -10 ||
+                                fmod(x * cos(sizes[2]) + y * sin(sizes[2]) + 100, sizes[0]) < sizes[1]);
+}
+
+TEST(holes_slits_and_teeth_finer_than_the_lattice_count) {
+    const struct {
+        const char *name;
+        region_test *holds;
+        double sizes[3], tolerance;
+    } cases[] = {{"holes of 2 pixels", in_perforated, {25, 25, 2}, 0.03},
+                 {"holes of 4 pixels", in_perforated, {37, 37, 4}, 0.03},
+                 {"dotted line", in_perforated, {3, 115, 1}, 0.03},
+                 {"diagonal slit", in_slit_disc, {56}, 0.03},
+                 {"  ending inside", in_slit_disc, {4}, 0.1},
+                 {"comb", in_comb, {4, 2, 0}, 0.03},
+                 {"comb, level", in_comb, {4, 2, M_PI / 2}, 0.03},
+                 {"comb, turned", in_comb, {5, 3, 0.3}, 0.03}};
+    for (size_t i = 0; i < DV_COUNT(cases); i++) {
+        picture made;
+        draw(&made, 114, 114, 1, cases[i].holds, cases[i].sizes);
+        assert_like_dense(&made, cases[i].name, 3, cases[i].tolerance);
         erase(&made);
     }
 }
@@ -244,7 +286,8 @@ static bool in_pillars(double x, double y, const double *sizes) {
 TEST(a_vast_mesh_is_sampled_in_little_memory) {
     picture made;
     draw(&made, 1000, 600, 1, in_mesh, (double[]){50, 10});
-    assert_like_dense(&made, "mesh", 0.05);
+    // One cell a pixel is itself over 2 % high on walls this thin.
+    assert_like_dense(&made, "mesh", 1, 0.06);
     assert_in_range(made.patch.lattice.nodes.capacity, 1, 70000);
     erase(&made);
 }
@@ -278,7 +321,7 @@ TEST(noise_is_solved_within_its_bounds) {
 }
 
 RUN_TESTS(T(closed_forms_are_met_within_2_percent), T(the_error_falls_as_the_lattice_is_refined),
-          T(random_shapes_match_the_dense_solution),
+          T(random_shapes_match_the_dense_solution), T(holes_slits_and_teeth_finer_than_the_lattice_count),
           T(thin_features_beside_thick_ones_neither_vanish_nor_merge),
           T(a_vast_mesh_is_sampled_in_little_memory), T(many_like_regions_add_up),
           T(noise_is_solved_within_its_bounds))

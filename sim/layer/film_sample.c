@@ -12,8 +12,11 @@ static double on_lattice_column(const dv_lattice *lattice, int column, double ro
     const double past = row - floor(row);
     const int32_t upper = dv_lattice_node(lattice, column, (int)row);
     const dv_node *node = &lattice->nodes.items[upper];
+    if (node->next[DV_DOWN] != 0) {
+        return phi[upper] + past * (phi[node->next[DV_DOWN]] - phi[upper]);
+    }
     if (past < node->arm[DV_DOWN]) {
-        return phi[upper] + past / node->arm[DV_DOWN] * (phi[node->next[DV_DOWN]] - phi[upper]);
+        return phi[upper] * (1 - past / node->arm[DV_DOWN]);
     }
     const int32_t lower = dv_lattice_node(lattice, column, (int)row + 1);
     const double arm = lattice->nodes.items[lower].arm[DV_UP];

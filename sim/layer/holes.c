@@ -13,13 +13,13 @@ static bool list_gaps(dv_spans *gaps, const dv_spans *set, dv_error *error) {
 }
 
 static bool reaches_past(dv_span_row row, const dv_span *gap) {
-    return row.first == row.end || gap->start < row.first->start || gap->end > row.end[-1].end;
+    return row.first == row.end || gap->start <= row.first->start || gap->end >= row.end[-1].end;
 }
 
 bool dv_holes_find(dv_holes *holes, const dv_spans *set, dv_error *error) {
     const dv_spans *gaps = &holes->gaps;
     if (!list_gaps(&holes->gaps, set, error) ||
-        !dv_regions_label(&holes->regions, gaps, DV_TOUCH_EDGES, error) ||
+        !dv_regions_label(&holes->regions, gaps, DV_TOUCH_CORNERS, error) ||
         !dv_resize(&holes->bounds, holes->regions.list.count, error)) {
         return false;
     }

@@ -1,4 +1,5 @@
-// The holes of a set of pixels: the dark regions that it encloses.
+// The holes of a set of pixels: the dark regions that it encloses. Dark pixels that touch at a corner are
+// of one hole, so a slanted slit is not a row of pinholes.
 #pragma once
 
 #include "layer/regions.h"

@@ -6,7 +6,12 @@
 
 // A hole of fewer pitches than this could slip between the lattice's lines, or be taken for a larger one.
 // It becomes a well at the nearest node instead.
-static const double LARGEST_WELL = 1.5;
+static const double LARGEST_WELL = 1.2;
+
+// Both are fitted to solutions on cells smaller than a pixel. The lattice's own logarithm is off next to a
+// well, as if the well were smaller. And phi reaches past an inner corner by a share of its way to the wall.
+static const double WELL_ENLARGEMENT = 1.09;
+static const double REACH_PAST_CORNER = 0.5;
 
 // A node right on the outline would divide by zero.
 static const double SHORTEST_ARM = 1e-3;
@@ -100,7 +105,7 @@ static bool add_node_row(dv_lattice *lattice, const dv_span *spans, dv_error *er
             const int32_t index = (int32_t)lattice->nodes.count++;
             dv_plumb_line *line = &lattice->lines.items[column];
             dv_node *node = &lattice->nodes.items[index];
-            *node = (dv_node){column, row, {index - 1, index + 1, line->node, 0}, {1, 1, 1, 1}, 0};
+            *node = (dv_node){column, row, {index - 1, index + 1, line->node, 0}, {1, 1, 1, 1}, {0}};
             if (column == lit.start) {
                 node->next[DV_LEFT] = 0;
                 node->arm[DV_LEFT] =
@@ -122,18 +127,63 @@ static bool add_node_row(dv_lattice *lattice, const dv_span *spans, dv_error *er
     return dv_push(&lattice->row_starts, error, (int32_t)lattice->nodes.count);
 }
 
-// Around a hole of radius r, phi goes as the logarithm of the distance, so its four arms together conduct
-// 2 pi / ln(pitch / r). An ellipse acts like a disc of its mean radius.
-static void sink_wells(dv_lattice *lattice, const dv_holes *holes) {
-    for (size_t i = 0; i < holes->bounds.count; i++) {
-        const dv_window hole = holes->bounds.items[i];
-        if (is_well(lattice, hole)) {
-            const double radius = (hole.columns / lattice->column_pitch + hole.rows / lattice->row_pitch) / 4;
-            const long column =
-                lround((hole.column + hole.columns / 2.0 - lattice->left) / lattice->column_pitch);
-            const long row = lround((hole.row + hole.rows / 2.0 - lattice->top) / lattice->row_pitch);
-            dv_node *node = &lattice->nodes.items[dv_lattice_node(lattice, (int)column, (int)row)];
-            node->well = fmaxf(node->well, (float)(M_PI / 2 / -log(radius)));
+// In pitches, of the disc that draws as much. That is the mean radius for an ellipse, 1.18 times it for a
+// square and 0.71 times it for a diagonal line.
+static double well_radius(const dv_lattice *lattice, dv_window hole, int64_t area) {
+    const double filled = (double)area / hole.columns / hole.rows;
+    return (0.7 + 0.48 * filled * filled) *
+           (hole.columns / lattice->column_pitch + hole.rows / lattice->row_pitch) / 4;
+}
+
+// Around a hole, phi goes as the logarithm of the distance. So an arm conducts the angle under which the hole
+// sees its side of the node's cell, over ln(distance / radius). This keeps the hole where it is in the cell.
+static void sink_well(dv_lattice *lattice, dv_window hole, double radius) {
+    const double x = (hole.column + hole.columns / 2.0 - lattice->left) / lattice->column_pitch;
+    const double y = (hole.row + hole.rows / 2.0 - lattice->top) / lattice->row_pitch;
+    const double offsets[2] = {x - round(x), y - round(y)};
+    dv_node *node = &lattice->nodes.items[dv_lattice_node(lattice, (int)round(x), (int)round(y))];
+    for (int arm = 0; arm < DV_ARMS; arm++) {
+        const double to_side = 0.5 + (arm % 2 ? -1 : 1) * offsets[arm / 2];
+        const double aside = offsets[1 - arm / 2];
+        const double angle = atan2(0.5 - aside, to_side) + atan2(0.5 + aside, to_side);
+        const double conductance = angle / fmax(log(hypot(to_side + 0.5, aside) / radius), SHORTEST_ARM);
+        // Holes that share a node add up, but to no more than a wall through them.
+        const double together = fmin(node->well[arm] + conductance, 1 / (to_side + 0.5));
+        node->well[arm] = (float)fmax(fmax(node->well[arm], conductance), together);
+    }
+}
+
+// In pitches: a wall ends the `side` arm of a node, and runs this far from there in the direction of `along`.
+static double wall_length(const dv_lattice *lattice, const dv_spans *set, const dv_node *node, int side,
+                          int along) {
+    const double pitches[2] = {lattice->column_pitch, lattice->row_pitch};
+    double place[2] = {dv_node_column(lattice, node), dv_node_row(lattice, node)};
+    place[side / 2] += (side % 2 ? 1 : -1) * (node->arm[side] * pitches[side / 2] + 0.5);
+    int pixel[2] = {(int)floor(place[0]), (int)floor(place[1])};
+    const int axis = along / 2;
+    double length = 0;
+    while (length < 1 && !dv_spans_find(set, pixel[0], pixel[1])) {
+        length = fabs(pixel[axis] + along % 2 - place[axis]) / pitches[axis];
+        pixel[axis] += along % 2 ? 1 : -1;
+    }
+    return length;
+}
+
+// An arm that passes an inner corner and runs on close beside a wall, as into the tooth of a comb, has lost
+// its phi soon after the corner. So it counts as that much shorter.
+static void shorten_at_corners(dv_lattice *lattice, const dv_spans *set) {
+    dv_node *nodes = lattice->nodes.items;
+    for (const dv_node *node = nodes + 1; node < nodes + lattice->nodes.count; node++) {
+        for (int side = 0; side < DV_ARMS; side++) {
+            for (int turn = 2; node->next[side] == 0 && turn < 4; turn++) {
+                const int along = side ^ turn;
+                dv_node *open = &nodes[node->next[along]];
+                if (open != nodes && open->next[side] != 0) {
+                    const double to_corner = 1 - wall_length(lattice, set, node, side, along);
+                    const float arm = arm_of(to_corner + REACH_PAST_CORNER * node->arm[side]);
+                    open->arm[along ^ 1] = fminf(open->arm[along ^ 1], arm);
+                }
+            }
         }
     }
 }
@@ -168,8 +218,15 @@ bool dv_lattice_lay(dv_lattice *lattice, const dv_spans *set, dv_window bounds, 
             done = add_node_row(lattice, spans.first, error);
         }
     }
-    if (done && has_wells) {
-        sink_wells(lattice, holes);
+    for (size_t i = 0; done && has_wells && i < holes->bounds.count; i++) {
+        const dv_window hole = holes->bounds.items[i];
+        if (is_well(lattice, hole)) {
+            sink_well(lattice, hole,
+                      WELL_ENLARGEMENT * well_radius(lattice, hole, holes->regions.list.items[i].area));
+        }
+    }
+    if (done) {
+        shorten_at_corners(lattice, set);
     }
     lattice->nodes.items[0] = (dv_node){0}; // it took the writes that were meant for no node
     return done;

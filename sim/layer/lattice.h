@@ -5,14 +5,14 @@
 
 #include "layer/holes.h"
 
-// An arm's opposite is arm ^ 1.
+// An arm's opposite is arm ^ 1; arm ^ 2 and arm ^ 3 are square to it.
 enum { DV_LEFT, DV_RIGHT, DV_UP, DV_DOWN, DV_ARMS };
 
 typedef struct dv_node {
     int32_t column, row;   // of the lattice
     int32_t next[DV_ARMS]; // 0 where the arm ends on the outline
-    float arm[DV_ARMS];    // in pitches, up to 1
-    float well;            // above 0 where it stands for a small hole: how much each arm to it conducts
+    float arm[DV_ARMS];    // in pitches, up to 1; shorter also where it passes an inner corner
+    float well[DV_ARMS];   // above 0 where it stands for a small hole: how much each arm to it conducts
 } dv_node;
 
 // What a sweep needs of a node: its value is the source plus the weighted values of its neighbours.

@@ -12,12 +12,12 @@ static dv_stencil stencil_of(const dv_node *nodes, int32_t index) {
     dv_stencil stencil = {.node = index};
     float diagonal = 0;
     for (int arm = 0; arm < DV_ARMS; arm++) {
-        const float well = nodes[node->next[arm]].well;
+        const float well = nodes[node->next[arm]].well[arm ^ 1];
         stencil.next[arm] = node->next[arm];
         stencil.weight[arm] = 2 / (node->arm[arm] * (node->arm[arm] + node->arm[arm ^ 1]));
         diagonal += well > 0 ? stencil.weight[arm] * well : stencil.weight[arm];
     }
-    stencil.source = node->well > 0 ? 0 : 1 / diagonal;
+    stencil.source = node->well[0] > 0 ? 0 : 1 / diagonal;
     for (int arm = 0; arm < DV_ARMS; arm++) {
         stencil.weight[arm] *= stencil.source;
     }
