@@ -1,6 +1,8 @@
 // Continuous, layer-wise and hybrid printing, and the outcomes published by Li, Wu et al. (2022).
 #include "support/support.h"
 
+#include <string.h>
+
 // Pixels of 0.1 mm keep the 60 mm square small.
 #define OIL "job.printer=oil-interface projector.pixel_um=100 "
 #define STAGE                                                                                                \
@@ -73,7 +75,7 @@ static int refill_severity(int side_mm, const char *settings) {
 
 TEST(the_mfd_scales_with_speed_and_viscosity) {
     assert_int_equal(refill_severity(10, OIL "process.z_mode=continuous process.rise_speed_mm_s=0.015"), -1);
-    assert_int_equal(refill_severity(10, OIL "process.z_mode=continuous process.rise_speed_mm_s=0.0151"),
+    assert_int_equal(refill_severity(10, OIL "process.z_mode=continuous process.rise_speed_mm_s=0.0154"),
                      DV_ERROR);
     assert_int_equal(refill_severity(10, OIL "process.z_mode=continuous resin.viscosity_pa_s=0.075"), -1);
     assert_int_equal(
@@ -145,6 +147,71 @@ TEST(hybrid_gives_each_layer_its_mode_and_least_lift) {
     dv_result_free(result);
 }
 
+static dv_result *print_square(int side_pixels, int pixel_um, const char *process) {
+    char settings[160];
+    snprintf(settings, sizeof settings, "job.printer=oil-interface projector.pixel_um=%d %s", pixel_um,
+             process);
+    write_boxes("square", 3, 310, 310, (box[]){{1, 3, 0, 0, side_pixels, side_pixels, 255}, {0}});
+    return simulate("square", settings);
+}
+
+// Half a pixel off the grid, a square lights one more pixel than its side holds.
+TEST(a_part_at_a_limit_passes_wherever_it_lies) {
+    const struct {
+        int side_um;
+        const char *process;
+        double lift_mm, next_lift_mm;
+    } limits[] = {{5000, "process.z_mode=continuous", 0, 2},
+                  {10000, "process.lift_mm=2", 2, 4},
+                  {15000, "process.lift_mm=4", 4, 8}};
+    const int pixels_um[] = {50, 125, 500};
+    for (size_t i = 0; i < DV_COUNT(limits) * DV_COUNT(pixels_um); i++) {
+        const size_t limit = i % DV_COUNT(limits);
+        const int pixel_um = pixels_um[i / DV_COUNT(limits)];
+        for (int more = 1; more <= 2; more++) {
+            const int side_pixels = limits[limit].side_um / pixel_um + more;
+            dv_result *result = print_square(side_pixels, pixel_um, limits[limit].process);
+            assert_int_equal(count_findings(result, "refill"), more == 2);
+            dv_result_free(result);
+            result = print_square(side_pixels, pixel_um, "process.z_mode=hybrid");
+            assert_near(layer_of(result, 2)->lift_mm,
+                        more == 2 ? limits[limit].next_lift_mm : limits[limit].lift_mm, 1e-9);
+            assert_null(find_finding(result, "refill"));
+            dv_result_free(result);
+        }
+    }
+}
+
+// The process peels for 3 mm at 1 mm/s and then lifts at 5. It returns at 2 mm/s, but for the last 1 mm at
+// 0.5.
+TEST(hybrid_keeps_the_slow_stages_of_a_lift) {
+    write_boxes("steps", 8, 190, 190, STEPS);
+    dv_result *result =
+        simulate("steps", OIL STAGE "process.z_mode=hybrid process.lift_mm=6 process.lift2_mm=3 "
+                                    "process.lift2_speed_mm_s=5 process.retract2_mm=1 "
+                                    "process.retract2_speed_mm_s=0.5 stage.z_accel_mm_s2=100");
+    for (int layer = 4; layer <= 6; layer++) {
+        const double lift_mm = 2 << (layer - 4);
+        const double up_s = fmin(lift_mm, 3) + 0.01 + (lift_mm > 3 ? (lift_mm - 3) / 5 + 0.05 : 0);
+        const double down_s = (lift_mm - 1.1) / 2 + 0.02 + 1 / 0.5 + 0.005;
+        assert_near(layer_of(result, layer)->duration_s, up_s + down_s + 2, 1e-9);
+    }
+    dv_result_free(result);
+}
+
+TEST(undercure_rests_on_the_exposure_only_where_that_is_used) {
+    for (int rises = 0; rises < 2; rises++) {
+        dv_result *result =
+            print_square(20, 100,
+                         rises ? "job.resin=pegda700 process.z_mode=continuous process.rise_speed_mm_s=0.2"
+                               : "job.resin=pegda700 projector.irradiance_mw_cm2=0.1");
+        const dv_finding *finding = find_finding(result, "undercure");
+        assert_non_null(finding);
+        assert_int_equal(strstr(finding->message, "process.exposure_s") == NULL, rises);
+        dv_result_free(result);
+    }
+}
+
 TEST(a_malformed_lift_table_is_refused) {
     write_boxes("steps", 2, 190, 190, STEPS);
     assert_refused(try_simulate("steps", "vat.lift_table=5"), "vat.lift_table");
@@ -156,4 +223,6 @@ TEST(a_malformed_lift_table_is_refused) {
 RUN_TESTS(T(only_the_5_mm_square_prints_continuously), T(each_published_lift_is_good_or_sunk),
           T(the_mfd_scales_with_speed_and_viscosity),
           T(assumed_values_soften_and_the_table_stays_with_its_printer), T(the_rise_speed_sets_the_exposure),
-          T(hybrid_gives_each_layer_its_mode_and_least_lift), T(a_malformed_lift_table_is_refused))
+          T(hybrid_gives_each_layer_its_mode_and_least_lift), T(a_part_at_a_limit_passes_wherever_it_lies),
+          T(hybrid_keeps_the_slow_stages_of_a_lift),
+          T(undercure_rests_on_the_exposure_only_where_that_is_used), T(a_malformed_lift_table_is_refused))

@@ -8,7 +8,8 @@
 
 #include <math.h>
 
-// Within the MFD, phi may pass the starving value by this factor before it is reported.
+// Within the MFD, phi may pass the starving value by this factor before it is reported. On coarse pixels, it
+// may also reach that of the square that fills, drawn a pixel too wide.
 static const double STARVING_MARGIN = 1.05;
 
 typedef struct inquiry {
@@ -28,14 +29,19 @@ static const dv_shape *shape_at(const inquiry *work, int layer) {
     return &work->result->stack->shapes[layer_at(work, layer)->image];
 }
 
+static double least_fill_mm(const inquiry *work, double fill_distance_mm) {
+    return dv_least_fill_mm(&work->result->stack->grid, fill_distance_mm);
+}
+
 static void judge_rise(inquiry *work, dv_layer *layer, const dv_gap *gap) {
     const double mfd_mm = dv_settings_mfd_mm(work->result->settings, gap->opening_mm_s);
     const double starving_mm2 = dv_starving_phi_mm2(mfd_mm);
     const dv_film *film = &shape_at(work, layer->layer)->film;
     const bool solves_flow = dv_settings_solve_flow(work->result->settings);
-    if (!dv_is_within(layer->fill_distance_mm, mfd_mm)) {
+    if (!dv_is_within(least_fill_mm(work, layer->fill_distance_mm), mfd_mm)) {
         dv_offenders_add(&work->past_mfd, layer->layer, layer->fill_distance_mm / mfd_mm);
-    } else if (film->peak_mm2 > STARVING_MARGIN * starving_mm2 && solves_flow) {
+    } else if (film->peak_mm2 > STARVING_MARGIN * starving_mm2 && solves_flow &&
+               !dv_is_within(least_fill_mm(work, dv_square_fill_mm(film->peak_mm2)), mfd_mm)) {
         dv_offenders_add(&work->starving, layer->layer, film->peak_mm2 / starving_mm2);
     } else {
         return;
@@ -45,13 +51,13 @@ static void judge_rise(inquiry *work, dv_layer *layer, const dv_gap *gap) {
 }
 
 static void judge_lift(inquiry *work, const dv_layer *layer) {
-    const dv_lift_row row = dv_lift_table_row(&work->table, layer->fill_distance_mm);
+    const dv_lift_row row = dv_lift_table_row(&work->table, least_fill_mm(work, layer->fill_distance_mm));
     // A step with no return is a lift of its own height.
     const double lift_mm = fmax(layer->lift_mm, work->gaps[layer->layer - 1].height_mm);
     if (!dv_is_within(row.lift_mm, lift_mm)) {
         dv_offenders_add(&work->short_lift, layer->layer, row.lift_mm / lift_mm);
         work->needed_lift_mm = fmax(work->needed_lift_mm, row.lift_mm);
-    } else if (!dv_is_within(layer->fill_distance_mm, row.fill_distance_mm)) {
+    } else if (!dv_is_within(least_fill_mm(work, layer->fill_distance_mm), row.fill_distance_mm)) {
         dv_offenders_add(&work->past_table, layer->layer, layer->fill_distance_mm / row.fill_distance_mm);
     }
 }
@@ -79,7 +85,7 @@ static void judge_layer(inquiry *work, dv_layer *layer, const dv_gap *gap) {
     if (layer->z_mode == DV_Z_CONTINUOUS && gap->opening_mm_s > 0) {
         judge_rise(work, layer, gap);
     } else if (work->table.count > 0 && layer->layer > 1 && gap->height_mm >= DV_LEAST_GAP_MM &&
-               !dv_is_within(layer->fill_distance_mm, work->table.no_lift_mm)) {
+               !dv_is_within(least_fill_mm(work, layer->fill_distance_mm), work->table.no_lift_mm)) {
         judge_lift(work, layer);
     }
 }
@@ -140,7 +146,8 @@ static bool report_short_lift(const inquiry *work, dv_error *error) {
     const dv_layer *layer = layer_at(work, found->worst_layer);
     dv_finding finding = at_deepest_point(work, found, DV_ERROR);
     dv_finding_measure(&finding, layer->lift_mm,
-                       dv_lift_table_row(&work->table, layer->fill_distance_mm).lift_mm, "mm");
+                       dv_lift_table_row(&work->table, least_fill_mm(work, layer->fill_distance_mm)).lift_mm,
+                       "mm");
     dv_finding_say(
         &finding,
         "Layer %d follows a lift of %.4g mm, but the printer's table asks %g mm for its fill distance "

@@ -17,6 +17,10 @@ double dv_settings_mfd_mm(const dv_settings *settings, double rise_speed_mm_s) {
     return dv_mfd_mm(measured_mfd(settings), rise_speed_mm_s, dv_settings_viscosity_pa_s(settings));
 }
 
+double dv_least_fill_mm(const dv_grid *grid, double fill_distance_mm) {
+    return fill_distance_mm - fmax(grid->pixel_x_mm, grid->pixel_y_mm) / 2;
+}
+
 static bool add_row(dv_lift_table *table, dv_lift_row row, dv_error *error) {
     const double most_lift_mm = dv_key_at(DV_KEY(process, lift_mm))->most;
     const dv_lift_row before = table->count ? table->rows[table->count - 1] : (dv_lift_row){0};

@@ -1,6 +1,7 @@
 // What was measured of a printer's refill: its maximum fillable distance (MFD) and its lift table.
 #pragma once
 
+#include "layer/grid.h"
 #include "models/refill.h"
 #include "setup/settings.h"
 
@@ -13,6 +14,10 @@ double dv_settings_mfd_mm(const dv_settings *settings, double rise_speed_mm_s);
 static inline bool dv_is_within(double value, double limit) {
     return value <= limit * (1 + 1e-5);
 }
+
+// Pixels make a part up to one pixel wider than it was drawn. So the MFD and the lift table are held against
+// the least fill distance that could have given the measured one.
+double dv_least_fill_mm(const dv_grid *grid, double fill_distance_mm);
 
 enum { DV_MOST_LIFT_ROWS = 64 };
 

@@ -16,6 +16,14 @@ static const char *reason_to_stand(const dv_settings *settings) {
                                                    : NULL;
 }
 
+// The first stage of a lift peels the layer, so the second takes up the change.
+static void set_lift(dv_peel *peel, double lift_mm) {
+    if (peel->lift2_mm > 0) {
+        peel->lift2_mm = fmax(peel->lift2_mm + lift_mm - peel->lift_mm, 0);
+    }
+    peel->lift_mm = lift_mm;
+}
+
 bool dv_plan_z_modes(dv_plan *plan, dv_error *error) {
     const dv_settings *settings = plan->settings;
     dv_lift_table table;
@@ -31,7 +39,8 @@ bool dv_plan_z_modes(dv_plan *plan, dv_error *error) {
     int held_back = 0;
     for (size_t i = 0; i < plan->recipes.count; i++) {
         dv_recipe *recipe = &plan->recipes.items[i];
-        const double fill_mm = plan->stack->shapes[recipe->design].fill_distance_mm;
+        const double fill_mm =
+            dv_least_fill_mm(&plan->stack->grid, plan->stack->shapes[recipe->design].fill_distance_mm);
         const bool should_rise = !recipe->is_bottom && (!is_hybrid || dv_is_within(fill_mm, mfd_mm));
         const bool can_rise = !reason && recipe->shot_count == 1 && recipe->z_mm > start_z_mm(plan, i);
         held_back += should_rise && !can_rise;
@@ -39,9 +48,9 @@ bool dv_plan_z_modes(dv_plan *plan, dv_error *error) {
         if (is_hybrid && table.count > 0) {
             const dv_lift_row row = dv_lift_table_row(&table, fill_mm);
             // Past the table's end, the process's own lift may be the longer.
-            recipe->approach.lift_mm = dv_is_within(fill_mm, row.fill_distance_mm)
-                                           ? row.lift_mm
-                                           : fmax(row.lift_mm, recipe->approach.lift_mm);
+            set_lift(&recipe->approach, dv_is_within(fill_mm, row.fill_distance_mm)
+                                            ? row.lift_mm
+                                            : fmax(row.lift_mm, recipe->approach.lift_mm));
         }
     }
     return held_back == 0 ||
