@@ -213,7 +213,7 @@ TEST(random_shapes_match_the_dense_solution) {
     }
 }
 
-// These cut a disc of radius 56. Square holes: their periods in x and y, and their side.
+// A disc with square holes: their periods in x and y, and their side.
 static bool in_perforated(double x, double y, const double *sizes) {
     return hypot(x, y) < 56 && (fmod(x + 60, sizes[0]) > sizes[2] || fmod(y + 120, sizes[1]) > sizes[2]);
 }
@@ -229,6 +229,11 @@ static bool in_comb(double x, double y, const double *sizes) {
                                 fmod(x * cos(sizes[2]) + y * sin(sizes[2]) + 100, sizes[0]) < sizes[1]);
 }
 
+// Period and radius.
+static bool in_dots(double x, double y, const double *sizes) {
+    return fmax(fabs(x), fabs(y)) < 54 && hypot(remainder(x, sizes[0]), remainder(y, sizes[0])) < sizes[1];
+}
+
 TEST(holes_slits_and_teeth_finer_than_the_lattice_count) {
     const struct {
         const char *name;
@@ -241,7 +246,8 @@ TEST(holes_slits_and_teeth_finer_than_the_lattice_count) {
                  {"  ending inside", in_slit_disc, {4}, 0.1},
                  {"comb", in_comb, {4, 2, 0}, 0.03},
                  {"comb, level", in_comb, {4, 2, M_PI / 2}, 0.03},
-                 {"comb, turned", in_comb, {5, 3, 0.3}, 0.03}};
+                 {"comb, turned", in_comb, {5, 3, 0.3}, 0.03},
+                 {"81 small discs", in_dots, {12, 4.9}, 0.2}};
     for (size_t i = 0; i < DV_COUNT(cases); i++) {
         picture made;
         draw(&made, 114, 114, 1, cases[i].holds, cases[i].sizes);

@@ -46,7 +46,8 @@ TEST(a_softened_error_counts_and_the_written_scenario_replays_alike) {
     assert_near(json_number_at(ran.json, "layers/1/cure_depth_um"), 50.15, 0.15);
 }
 
-// The MFD goes as one over the root of the speed, and the disc's fill distance is its radius.
+// The MFD goes as one over the root of the speed, and the disc's fill distance is its radius, less half a
+// pixel.
 static uint8_t paint_disc(int layer, int column, int row, const void *context) {
     (void)layer;
     (void)context;
@@ -58,7 +59,8 @@ TEST(finds_the_refill_edge) {
     const outcome ran = dryvat("tune disc --set process.z_mode=continuous --set resin.ec_mj_cm2=0.1 "
                                "--vary process.rise_speed_mm_s=0.005:0.2 --json");
     assert_int_equal(ran.status, 0);
-    assert_near(json_number_at(ran.json, "best/process.rise_speed_mm_s") / (0.06 * pow(2.5 / 4, 2)), 1, 0.02);
+    assert_near(json_number_at(ran.json, "best/process.rise_speed_mm_s") / (0.06 * pow(2.5 / 3.975, 2)), 1,
+                0.02);
     assert_string_equal(text_at(ran, "bounds/process.rise_speed_mm_s/finding/kind"), "refill");
 }
 
