@@ -217,8 +217,16 @@ TEST(the_microgrid_part_saves_two_thirds_of_the_time) {
     assert_near(100 * (1 - whole_s[0] / whole_s[1]), 65.5, 0.05);
 }
 
-RUN_TESTS(T(one_more_image_area_is_5_times_as_quick), T(the_strip_takes_159_frames_and_is_lit_evenly),
-          T(compare_sets_the_strategies_side_by_side), T(calc_tilt_gives_the_errors_of_a_hop),
-          T(defocus_begins_at_a_march_of_1801_um), T(a_wrong_galvo_ratio_changes_walls_along_the_scan_only),
+TEST(a_wrong_pixel_size_smears_a_single_strip) {
+    write_boxes("bar", 1, 64, 8, (box[]){{1, 1, 0, 0, 64, 8, 255}, {0}});
+    dv_result *result = simulate("bar", "job.printer=hopping-light projector.true_pixel_um=10.5");
+    assert_near(find_finding(result, "seam")->value, 1080 * 0.5, 1e-6);
+    dv_result_free(result);
+}
+
+RUN_TESTS(T(a_wrong_pixel_size_smears_a_single_strip), T(one_more_image_area_is_5_times_as_quick),
+          T(the_strip_takes_159_frames_and_is_lit_evenly), T(compare_sets_the_strategies_side_by_side),
+          T(calc_tilt_gives_the_errors_of_a_hop), T(defocus_begins_at_a_march_of_1801_um),
+          T(a_wrong_galvo_ratio_changes_walls_along_the_scan_only),
           T(at_10_hz_moving_light_ruins_the_microgrid_and_hopping_light_prints_it),
           T(a_wrong_pixel_size_leaves_a_seam), T(the_microgrid_part_saves_two_thirds_of_the_time))
