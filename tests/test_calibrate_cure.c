@@ -100,7 +100,18 @@ TEST(data_that_fix_no_curve_are_refused) {
                                "no blur explains");
 }
 
-RUN_TESTS(T(depths_give_the_line_and_the_textbook_errors),
+// Dp = 100 um and Ec = 1 mJ/cm2, under the 5.5636 mW/cm2 that the published LED law gives at 1 W.
+TEST(rows_are_held_against_the_setup_and_the_fit) {
+    write_text("led.csv", "time_s,led_power_w,cure_depth_um\n1,1,171.62\n2,1,240.94\n4,1,0\n");
+    assert_contains(dryvat("calibrate working-curve led.csv --printer dlp-385").err, "LED power of 1 W");
+    const outcome ran =
+        dryvat("calibrate working-curve led.csv --printer dlp-385 --set projector.led_power_w=1 --json");
+    assert_near(json_number_at(ran.json, "ec_mj_cm2"), 1, 0.001);
+    assert_int_equal(json_array_size(json_at(ran.json, "assumed")), 0);
+    assert_contains(ran.out, "this fit gives 310 um");
+}
+
+RUN_TESTS(T(rows_are_held_against_the_setup_and_the_fit), T(depths_give_the_line_and_the_textbook_errors),
           T(times_become_doses_and_an_assumed_irradiance_is_passed_on), T(grays_give_the_published_ratio),
           T(widths_give_the_blur_with_which_the_simulator_cures_them), T(rows_and_columns_can_be_chosen),
           T(data_that_fix_no_curve_are_refused))

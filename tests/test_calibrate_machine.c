@@ -31,6 +31,8 @@ TEST(a_turned_camera_and_mixed_moves_give_the_same) {
 }
 
 TEST(moves_that_fix_no_ratio_are_refused) {
+    assert_calibration_refused("galvo", "stage_mm,mask_px,dx_px,dy_px\n1,0,120,0\n0,50,3,60\n",
+                               "along the scan");
     assert_calibration_refused("galvo", "stage_mm,galvo_deg,dx_px\n1,0,120\n2,0,240\n", "only the stage");
     assert_calibration_refused("galvo", "stage_mm,galvo_deg,dx_px\n0,1,120\n0,2,240\n",
                                "no row moves the stage");
@@ -115,6 +117,8 @@ TEST(prints_at_other_speeds_narrow_the_mfd) {
 }
 
 TEST(prints_that_bracket_nothing_are_refused) {
+    assert_calibration_refused("refill", "size_mm,lift_mm,result\n5,,good\n4,2,sunk\n",
+                               "lines 3 and 2 contradict");
     assert_calibration_refused("refill", "size_mm,result\n4,good\n5,good\n", "no print sank");
     assert_calibration_refused("refill", "size_mm,result\n4,sunk\n5,sunk\n", "no print is good");
     assert_calibration_refused("refill", "size_mm,result\n4,sunk\n5,good\n", "lines 2 and 3 contradict");

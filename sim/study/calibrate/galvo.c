@@ -12,8 +12,9 @@ enum { STAGE, GALVO, MASK, MOVER_COUNT };
 static const char *const MOVERS[] = {"stage_mm", "galvo_deg", "mask_px"};
 static const dv_range ANY = {-1e6, 1e6};
 
-// Shifts that stray further from one line mean that the axes are not aligned.
+// Shifts that stray further from one line mean that the axes are not aligned, or are other axes.
 static const double ALIGNED_DEG = 1;
+static const double USABLE_DEG = 4;
 
 typedef struct trial {
     double moved[MOVER_COUNT];
@@ -82,7 +83,7 @@ static bool collect(bench *work, dv_calibration *calibration, dv_error *error) {
 }
 
 // The camera may be turned any way, so shifts are measured along their own main line.
-static void project(bench *work, dv_calibration *calibration) {
+static bool project(bench *work, dv_calibration *calibration, dv_error *error) {
     double complex squares = 0;
     double longest_px = 0;
     double astray_px = 0;
@@ -101,6 +102,11 @@ static void project(bench *work, dv_calibration *calibration) {
                             "mask do not move along one axis. Only the part along it is used.",
                             astray_px);
     }
+    return astray_px <= longest_px * sin(USABLE_DEG * M_PI / 180) ||
+           dv_fail(error,
+                   "a shift strays %.3g px from the line of the others; move the stage, the mirror and the "
+                   "mask all along the scan",
+                   astray_px);
 }
 
 // The first parameter is the stage's shift for each mm. The others are shifts for each unit too, or with
@@ -185,11 +191,8 @@ bool dv_calibrate_galvo(dv_calibration *calibration, const dv_measurements *meas
     dv_calibration pairs = {0}; // their notes come last, as there may be too many
     bool done = dv_readings_open(&work.readings, measurements,
                                  "stage_mm|galvo_deg|mask_px|dx_px|shift_px|dy_px|before|after", error) &&
-                collect(&work, &pairs, error);
-    if (done) {
-        project(&work, calibration);
-        done = solve(&work, error) && report(&work, calibration, error);
-    }
+                collect(&work, &pairs, error) && project(&work, calibration, error) && solve(&work, error) &&
+                report(&work, calibration, error);
     for (int i = 0; i < pairs.note_count; i++) {
         dv_calibration_note(calibration, "%s", pairs.notes[i]);
     }

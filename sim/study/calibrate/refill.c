@@ -78,8 +78,7 @@ static bool check_order(const series *work, dv_error *error) {
         any_good |= sunk->good;
         any_sunk |= !sunk->good;
         for (const test_print *good = work->prints.items; !sunk->good && good < end; good++) {
-            if (good->good && (good->lift_mm > 0) == (sunk->lift_mm > 0) && good->fill_mm >= sunk->fill_mm &&
-                good->lift_mm <= sunk->lift_mm) {
+            if (good->good && good->fill_mm >= sunk->fill_mm && good->lift_mm <= sunk->lift_mm) {
                 return dv_fail(error,
                                "lines %d and %d contradict each other: the print that sank was no harder "
                                "to refill than the good one. Print them again",
@@ -140,12 +139,22 @@ static const test_print *next_row(const series *work, double beyond_mm) {
 static bool find_table(const series *work, double mfd_mm, dv_calibration *calibration, dv_error *error) {
     char table[MOST_TABLE_ROWS * 32] = "";
     int rows = 0;
+    double last_mm = mfd_mm;
     for (const test_print *row = next_row(work, mfd_mm); row; row = next_row(work, row->fill_mm)) {
         if (rows == MOST_TABLE_ROWS) {
             return dv_fail(error, "the lift table is past the limit of %d rows", MOST_TABLE_ROWS);
         }
         snprintf(table + strlen(table), sizeof table - strlen(table), "%s%s: %s", rows++ ? " | " : "",
                  dv_format_fitted(row->fill_mm).text, dv_format_fitted(row->lift_mm).text);
+        last_mm = row->fill_mm;
+    }
+    for (const test_print *at = work->prints.items; at < work->prints.items + work->prints.count; at++) {
+        if (at->lift_mm > 0 && at->fill_mm > last_mm) {
+            dv_calibration_note(calibration,
+                                "Line %d sank at a lift of %g mm, and no print of its size was good: the "
+                                "table does not reach it.",
+                                at->line, at->lift_mm);
+        }
     }
     if (rows == 0) {
         return mfd_mm > 0 || dv_fail(error, "the MFD needs a good and a sunk continuous print, and the lift "

@@ -11,6 +11,7 @@
 #define TIME "time_s|exposure_s|exposure_time_s"
 #define GRAY "gray|grey|gray_level"
 #define IRRADIANCE "irradiance_mw_cm2"
+#define POWER "led_power_w"
 #define DEPTH "cure_depth_um|depth_um"
 #define DEPTH_MM "cure_depth_mm|depth_mm"
 #define WIDTH "width_um"
@@ -28,15 +29,27 @@ typedef struct sample {
 typedef struct curve {
     dv_readings readings;
     const dv_settings *settings;
-    int dose, time, gray, irradiance, depth, width, designed; // columns
-    dv_cure_point at_gray[256];                               // filled when first needed
-    DV_ARRAY(sample) samples;                                 // of the points of the fit in hand
+    int dose, time, gray, irradiance, power, depth, width, designed; // columns
+    dv_cure_point at_gray[256];                                      // filled when first needed
+    DV_ARRAY(sample) samples;                                        // of the points of the fit in hand
     double designed_um, ec_mj_cm2, depth_unit_um;
+    double most_uncured_mj_cm2; // of the rows with a depth of 0
     bool dose_assumed, response_assumed;
 } curve;
 
 static bool find_light(curve *work, int gray, dv_error *error) {
     return work->at_gray[gray].dp_um > 0 || dv_calc_cure(work->settings, gray, &work->at_gray[gray], error);
+}
+
+static bool check_power(const curve *work, int row, dv_error *error) {
+    const double setup_w = dv_settings_get(work->settings, "projector.led_power_w").number;
+    double power_w = setup_w;
+    return work->power < 0 || work->irradiance >= 0 ||
+           (dv_readings_number(&work->readings, row, work->power, POSITIVE, &power_w, error) &&
+            (power_w == setup_w || dv_fail(error,
+                                           "line %d is at an LED power of %g W, and the setup is not. Set "
+                                           "projector.led_power_w, and fit one power at a time with --where",
+                                           dv_readings_line(&work->readings, row), power_w)));
 }
 
 static bool read_dose(curve *work, int row, double *dose_mj_cm2, dv_error *error) {
@@ -47,7 +60,7 @@ static bool read_dose(curve *work, int row, double *dose_mj_cm2, dv_error *error
     int gray = 255;
     if ((work->gray >= 0 &&
          !dv_readings_whole(readings, row, work->gray, (dv_range){1, 255}, &gray, error)) ||
-        !find_light(work, gray, error) || !find_light(work, 255, error)) {
+        !check_power(work, row, error) || !find_light(work, gray, error) || !find_light(work, 255, error)) {
         return false;
     }
     const dv_cure_point *full = &work->at_gray[255];
@@ -75,6 +88,11 @@ static bool collect(curve *work, int column, dv_fit *fit, dv_calibration *calibr
         }
         point.measured *= column == work->depth ? work->depth_unit_um : 1;
         if (point.measured == 0) {
+            dv_error unlit;
+            if (column == work->depth && *dv_readings_text(readings, row, column) &&
+                read_dose(work, row, &next.dose_mj_cm2, &unlit)) {
+                work->most_uncured_mj_cm2 = fmax(work->most_uncured_mj_cm2, next.dose_mj_cm2);
+            }
             continue;
         }
         if (!read_dose(work, row, &next.dose_mj_cm2, error) ||
@@ -137,6 +155,11 @@ static bool fit_depths(curve *work, dv_fit *fit, dv_calibration *calibration, dv
         return false;
     }
     work->ec_mj_cm2 = exp(fit->parameters[1]);
+    if (work->most_uncured_mj_cm2 > work->ec_mj_cm2) {
+        dv_calibration_note(
+            calibration, "Nothing cured at %g mJ/cm2, where this fit gives %.3g um. Check that row.",
+            work->most_uncured_mj_cm2, fit->parameters[0] * log(work->most_uncured_mj_cm2 / work->ec_mj_cm2));
+    }
     if (!dv_calibration_add(calibration, "resin.dp_um", fit->parameters[0], fit->errors[0], error)) {
         return false;
     }
@@ -210,6 +233,7 @@ static bool find_columns(curve *work, dv_calibration *calibration, dv_error *err
     work->time = dv_readings_column(readings, TIME);
     work->gray = dv_readings_column(readings, GRAY);
     work->irradiance = dv_readings_column(readings, IRRADIANCE);
+    work->power = dv_readings_column(readings, POWER);
     work->depth = dv_readings_column(readings, DEPTH);
     if (work->depth < 0 && (work->depth = dv_readings_column(readings, DEPTH_MM)) >= 0) {
         work->depth_unit_um = 1000;
@@ -255,6 +279,12 @@ static void note_the_light(const curve *work, dv_calibration *calibration) {
     }
 }
 
+static bool assumes_irradiance(const dv_settings *settings) {
+    const dv_setting law = dv_settings_get(settings, "projector.led_slope_per_w_mw_cm2");
+    return dv_settings_get(settings, "projector.irradiance_mw_cm2").assumed &&
+           (isnan(law.number) || law.assumed || dv_settings_get(settings, "projector.led_power_w").assumed);
+}
+
 static bool assumes_response(const dv_settings *settings) {
     return dv_settings_get(settings, "projector.gamma").assumed &&
            isnan(dv_settings_get(settings, "projector.led_slope_per_w_mw_cm2").number) &&
@@ -266,15 +296,14 @@ bool dv_calibrate_working_curve(dv_calibration *calibration, const dv_measuremen
     curve work = {.settings = settings, .designed_um = designed_um, .depth_unit_um = 1};
     dv_fit depths = {.model = predict_depth, .context = &work, .count = 2, .steps = {1e-3, 1e-3}};
     dv_fit widths = {.model = predict_width, .context = &work, .count = 1, .steps = {1e-4}};
-    bool done =
-        dv_readings_open(&work.readings, measurements,
-                         DOSE "|" TIME "|" GRAY "|" IRRADIANCE "|" DEPTH "|" DEPTH_MM "|" WIDTH "|" DESIGNED,
-                         error) &&
-        find_columns(&work, calibration, error);
+    bool done = dv_readings_open(&work.readings, measurements,
+                                 DOSE "|" TIME "|" GRAY "|" IRRADIANCE "|" POWER "|" DEPTH "|" DEPTH_MM
+                                      "|" WIDTH "|" DESIGNED,
+                                 error) &&
+                find_columns(&work, calibration, error);
     work.dose_assumed =
-        work.dose < 0 &&
-        ((work.irradiance < 0 && dv_settings_get(settings, "projector.irradiance_mw_cm2").assumed) ||
-         (work.time < 0 && dv_settings_get(settings, "process.exposure_s").assumed));
+        work.dose < 0 && ((work.irradiance < 0 && assumes_irradiance(settings)) ||
+                          (work.time < 0 && dv_settings_get(settings, "process.exposure_s").assumed));
     work.response_assumed = work.dose < 0 && work.gray >= 0 && assumes_response(settings);
     done = done && (work.depth < 0 || fit_depths(&work, &depths, calibration, error)) &&
            (work.width < 0 || fit_widths(&work, &widths, calibration, error));
