@@ -43,10 +43,13 @@ dv_finding dv_body_finding(const dv_watch *watch, const char *kind, dv_severity 
     return finding;
 }
 
-void dv_finding_rests_on_dose(dv_finding *finding, const dv_settings *settings, bool also_blur,
+void dv_finding_rests_on_dose(dv_finding *finding, const dv_watch *watch, bool also_blur,
                               double miss_factor) {
-    static const dv_key_id keys[] = {DV_KEY(resin, dp_um), DV_KEY(resin, ec_mj_cm2),
-                                     DV_KEY(projector, irradiance_mw_cm2), DV_KEY(process, exposure_s),
-                                     DV_KEY(projector, blur_sigma_um)};
+    const dv_settings *settings = watch->lighting->settings;
+    const bool rises = watch->layers[finding->place_layer - 1].z_mode == DV_Z_CONTINUOUS;
+    const dv_key_id keys[] = {DV_KEY(resin, dp_um), DV_KEY(resin, ec_mj_cm2),
+                              DV_KEY(projector, irradiance_mw_cm2),
+                              rises ? DV_KEY(process, rise_speed_mm_s) : DV_KEY(process, exposure_s),
+                              DV_KEY(projector, blur_sigma_um)};
     dv_finding_rests_on(finding, settings, keys, DV_COUNT(keys) - !also_blur, miss_factor);
 }

@@ -64,8 +64,7 @@ dv_finding dv_body_finding(const dv_watch *watch, const char *kind, dv_severity 
                            const dv_body *body);
 
 // Says which of the values that set the dose are assumed, and softens an error that rests on them.
-void dv_finding_rests_on_dose(dv_finding *finding, const dv_settings *settings, bool also_blur,
-                              double miss_factor);
+void dv_finding_rests_on_dose(dv_finding *finding, const dv_watch *watch, bool also_blur, double miss_factor);
 
 static inline bool dv_watch_smooths(const dv_watch *watch) {
     return watch->lighting->settings->process_gray_smoothing ||

@@ -175,7 +175,7 @@ static bool explain(dv_watch *watch, dv_finding *finding, dv_error *error) {
     dv_finding_say(finding, "A designed %s cures shut over %.3g mm2, by light %s.",
                    from_above ? "channel or gap" : "hole or gap", finding->value,
                    from_above ? "from the layers above it" : "from its sides");
-    dv_finding_rests_on_dose(finding, lighting->settings, !from_above, 1);
+    dv_finding_rests_on_dose(finding, watch, !from_above, 1);
     const double share = lighting->resin.ec_mj_cm2 / fmax(dose_mj_cm2, lighting->resin.ec_mj_cm2);
     if (from_above) {
         dv_finding_advise(finding, "Make it at least %g um higher, or use a resin of a smaller Dp.",

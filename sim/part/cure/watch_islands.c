@@ -113,7 +113,7 @@ static bool on_body(void *context, const dv_body *body, bool joins, dv_error *er
     const double ec_mj_cm2 = lighting->resin.ec_mj_cm2;
     if (support_mj_cm2 > NEARLY_CURED_SHARE * ec_mj_cm2 && support_mj_cm2 < ec_mj_cm2) {
         dv_finding_say(&finding, " What should hold it gets too little light.");
-        dv_finding_rests_on_dose(&finding, lighting->settings, true, ec_mj_cm2 / support_mj_cm2);
+        dv_finding_rests_on_dose(&finding, found->watch, true, ec_mj_cm2 / support_mj_cm2);
         dv_finding_advise(&finding, "Thicken the support, or expose it %g times as long.",
                           dv_round_up(ec_mj_cm2 / support_mj_cm2));
     } else if (is_error) {

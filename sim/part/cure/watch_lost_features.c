@@ -32,7 +32,7 @@ static dv_finding describe(const dv_watch *watch, const dv_body *body) {
     dv_finding_measure(&finding, body->volume_mm3, 0, "mm3");
     dv_finding_say(&finding, "A designed feature of %.3g mm3 gets too little light to cure.",
                    body->volume_mm3);
-    dv_finding_rests_on_dose(&finding, watch->lighting->settings, true, 1);
+    dv_finding_rests_on_dose(&finding, watch, true, 1);
     return finding;
 }
 

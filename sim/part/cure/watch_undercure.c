@@ -218,12 +218,8 @@ static void add_stretch(const dv_watch *watch, int first, int end, dv_crowd *cro
     } else {
         dv_finding_say(&finding, "Layer %d cures %.1f um deep and is %.4g um thick, so it will not bond.",
                        spot->layer, finding.value, finding.limit);
-        const bool rises = watch->layers[spot->layer - 1].z_mode == DV_Z_CONTINUOUS;
-        const dv_key_id keys[] = {DV_KEY(resin, dp_um), DV_KEY(resin, ec_mj_cm2),
-                                  DV_KEY(projector, irradiance_mw_cm2),
-                                  rises ? DV_KEY(process, rise_speed_mm_s) : DV_KEY(process, exposure_s)};
-        dv_finding_rests_on(&finding, lighting->settings, keys, DV_COUNT(keys),
-                            finding.value > 0 ? finding.limit / finding.value : INFINITY);
+        dv_finding_rests_on_dose(&finding, watch, false,
+                                 finding.value > 0 ? finding.limit / finding.value : INFINITY);
     }
     advise(&finding, watch, level, spot);
     dv_crowd_add(crowd, &finding, -depth_share(watch, worst));
