@@ -220,7 +220,26 @@ TEST(a_malformed_lift_table_is_refused) {
     assert_int_equal(dryvat("calc refill --set vat.lift_table=5:x").status, 2);
 }
 
-RUN_TESTS(T(only_the_5_mm_square_prints_continuously), T(each_published_lift_is_good_or_sunk),
+// Steps of 0.05 mm in 2.5 s are a third of the measured speed.
+TEST(a_plate_that_never_lifts_is_judged_at_its_mean_speed) {
+    write_boxes("slab", 3, 64, 64, (box[]){{1, 3, 2, 2, 60, 60, 255}, {0}});
+    const char *setup = "job.pixel_um=200 process.exposure_s=2.5 stage.z_accel_mm_s2=1e9 "
+                        "process.lift_speed_mm_s=1000 process.lift_mm=";
+    for (int lift_mm = 0; lift_mm < 2; lift_mm++) {
+        char settings[200];
+        snprintf(settings, sizeof settings, "%s%d", setup, lift_mm);
+        dv_result *result = simulate("slab", settings);
+        assert_int_equal(count_findings(result, "refill"), !lift_mm);
+        if (lift_mm == 0) {
+            assert_near(find_finding(result, "refill")->limit, 2.5 * sqrt(3), 0.01);
+            assert_int_equal(find_finding(result, "refill")->severity, DV_WARNING);
+        }
+        dv_result_free(result);
+    }
+}
+
+RUN_TESTS(T(a_plate_that_never_lifts_is_judged_at_its_mean_speed),
+          T(only_the_5_mm_square_prints_continuously), T(each_published_lift_is_good_or_sunk),
           T(the_mfd_scales_with_speed_and_viscosity),
           T(assumed_values_soften_and_the_table_stays_with_its_printer), T(the_rise_speed_sets_the_exposure),
           T(hybrid_gives_each_layer_its_mode_and_least_lift), T(a_part_at_a_limit_passes_wherever_it_lies),

@@ -16,7 +16,7 @@ typedef struct inquiry {
     dv_result *result;
     const dv_gap *gaps;
     dv_lift_table table;
-    dv_offenders past_mfd, starving, short_lift, past_table;
+    dv_offenders past_mfd, starving, short_lift, past_table, unlifted;
     double safe_rise_mm_s; // for all the continuous layers that starve
     double needed_lift_mm; // by all the layers whose lift is short
 } inquiry;
@@ -62,6 +62,22 @@ static void judge_lift(inquiry *work, const dv_layer *layer) {
     }
 }
 
+// A plate that only steps draws resin in no better than one that rises at its mean speed.
+static double stepping_mfd_mm(const inquiry *work, const dv_layer *layer) {
+    return dv_settings_mfd_mm(work->result->settings,
+                              work->gaps[layer->layer - 1].height_mm / layer->duration_s);
+}
+
+static void judge_step(inquiry *work, const dv_layer *layer) {
+    const dv_settings *settings = work->result->settings;
+    const double mfd_mm = stepping_mfd_mm(work, layer);
+    if (layer->lift_mm == 0 && settings->vat_separation != DV_SEPARATE_BY_TILT &&
+        settings->printer_orientation == DV_BOTTOM_UP &&
+        !dv_is_within(least_fill_mm(work, layer->fill_distance_mm), mfd_mm)) {
+        dv_offenders_add(&work->unlifted, layer->layer, layer->fill_distance_mm / mfd_mm);
+    }
+}
+
 static void apply_flow_model(const dv_settings *settings, const dv_film *film, const dv_gap *gap,
                              dv_layer *layer) {
     const double viscosity_pa_s = dv_settings_viscosity_pa_s(settings);
@@ -84,9 +100,12 @@ static void judge_layer(inquiry *work, dv_layer *layer, const dv_gap *gap) {
     }
     if (layer->z_mode == DV_Z_CONTINUOUS && gap->opening_mm_s > 0) {
         judge_rise(work, layer, gap);
-    } else if (work->table.count > 0 && layer->layer > 1 && gap->height_mm >= DV_LEAST_GAP_MM &&
-               !dv_is_within(least_fill_mm(work, layer->fill_distance_mm), work->table.no_lift_mm)) {
-        judge_lift(work, layer);
+    } else if (layer->layer > 1 && gap->height_mm >= DV_LEAST_GAP_MM) {
+        if (work->table.count == 0) {
+            judge_step(work, layer);
+        } else if (!dv_is_within(least_fill_mm(work, layer->fill_distance_mm), work->table.no_lift_mm)) {
+            judge_lift(work, layer);
+        }
     }
 }
 
@@ -179,6 +198,20 @@ static bool report_past_table(const inquiry *work, dv_error *error) {
     return dv_remarks_add(&work->result->remarks, &finding, error);
 }
 
+static bool report_unlifted(const inquiry *work, dv_error *error) {
+    const dv_layer *layer = layer_at(work, work->unlifted.worst_layer);
+    dv_finding finding = at_deepest_point(work, &work->unlifted, DV_ERROR);
+    dv_finding_measure(&finding, layer->fill_distance_mm, stepping_mfd_mm(work, layer), "mm");
+    dv_finding_say(&finding,
+                   "Layer %d follows no lift. Resin must flow %.4g mm to its middle, but gets only %.4g mm "
+                   "at the plate's mean speed.",
+                   layer->layer, finding.value, finding.limit);
+    rest_on_mfd(&finding, work->result->settings, 1);
+    dv_finding_advise(&finding, "Lift between the layers (process.lift_mm), or give each %g s or more.",
+                      dv_round_up(layer->duration_s * pow(work->unlifted.worst_miss, 2)));
+    return dv_remarks_add(&work->result->remarks, &finding, error);
+}
+
 bool dv_check_refill(dv_result *result, const dv_workers *workers, dv_error *error) {
     (void)workers;
     dv_gap *gaps = dv_gaps_trace(&result->timeline, error);
@@ -193,6 +226,7 @@ bool dv_check_refill(dv_result *result, const dv_workers *workers, dv_error *err
     done = done && (work.past_mfd.count == 0 || report_past_mfd(&work, error)) &&
            (work.starving.count == 0 || report_starving(&work, error)) &&
            (work.short_lift.count == 0 || report_short_lift(&work, error)) &&
+           (work.unlifted.count == 0 || report_unlifted(&work, error)) &&
            (work.past_table.count == 0 || report_past_table(&work, error));
     free(gaps);
     return done;
