@@ -4,6 +4,7 @@
 #include "part/result.h"
 
 #include <math.h>
+#include <string.h>
 
 static bool decode(const dv_job *job, const dv_raster *raster, int image, dv_decoder *decoder, dv_mask *mask,
                    dv_error *error) {
@@ -20,24 +21,36 @@ static void release(void *stack) {
     dv_stack_release(stack);
 }
 
-// The images are decoded and measured already, so the job starts with them as if it had run before.
+// The job measures the images anew, since a trace keeps no films, and resin would flow freely without them.
 static void share_images(dv_job *job, dv_stack *stack) {
     job->raster = (dv_raster){.grid = stack->grid, .images = stack->count};
     job->images = (dv_images){.context = dv_stack_share(stack), .decode = decode, .close = release};
-    job->stack = dv_stack_share(stack);
-    job->stack_rasters[0] = job->stack_rasters[1] = job->raster;
 }
 
-// Each value goes back to its rank. Defaults, and what was derived in their place, are found anew.
+// A value that was left open is recorded as what it came to. Only its origin tells.
+static bool put_back(dv_setup *home, const dv_assignment *value, dv_error *error) {
+    const char *open = strcmp(value->origin, "auto") == 0 ? "auto"
+                       : strncmp(value->origin, "derived:", 8) == 0
+                           ? dv_key_at((int)value->key)->default_value
+                           : NULL;
+    return open ? dv_setup_assign(home, value->key, open,
+                                  (dv_source_of_values){value->rank, value->origin, NULL}, error)
+                : dv_reserve(&home->assignments, home->assignments.count + 1, error) &&
+                      dv_assignment_copy(&home->assignments.items[home->assignments.count++], value, error);
+}
+
+// Each value goes back to its rank. Defaults, and all that was derived, are found anew.
 static bool recover_settings(const dv_settings *settings, dv_setup *setup, dv_job *job, dv_error *error) {
     for (dv_key_id key = 0; key < DV_KEY_COUNT; key++) {
         const dv_assignment *value = &settings->of[key];
-        dv_setup *home = value->rank == DV_RANK_JOB ? job->stored : setup;
         if (value->rank != DV_RANK_DEFAULT &&
-            !(dv_reserve(&home->assignments, home->assignments.count + 1, error) &&
-              dv_assignment_copy(&home->assignments.items[home->assignments.count++], value, error))) {
+            !put_back(value->rank == DV_RANK_JOB ? job->stored : setup, value, error)) {
             return false;
         }
+    }
+    // Whatever the job was, it is a sliced one now.
+    if (!dv_job_store(job, DV_KEY(process, layer_mm), settings->process_layer_mm, error)) {
+        return false;
     }
     // An unknown resin's Ec rests on the job's own light, which the user's values hide.
     const dv_key_id exposure = DV_KEY(process, exposure_s);
@@ -116,9 +129,11 @@ static dv_peel read_layer(const dv_result *result, int layer, size_t *next, doub
 
 static bool recover_layers(const dv_result *result, dv_job *job, dv_error *error) {
     const dv_settings *settings = result->settings;
+    const char *format = result->summary.job.format;
+    const bool only_shapes = strcmp(format, "stl") == 0 || strcmp(format, "png") == 0;
     // Otherwise the planner chose these values, and must choose them again.
     const bool own_lifts =
-        settings->process_z_mode == DV_Z_LAYERWISE && !settings->process_meniscus_smoothing;
+        !only_shapes && settings->process_z_mode == DV_Z_LAYERWISE && !settings->process_meniscus_smoothing;
     const bool own_exposures = own_lifts && settings->process_strategy == DV_STATIC;
     size_t next = 0;
     for (size_t i = 0; i < result->timeline.layers.count; i++) {
