@@ -41,6 +41,7 @@ onload = () => {
       loaded: frame.contentWindow.performance.getEntriesByType("resource").length,
       sources: all("[src]").map(element => element.src.slice(0, 14)),
       density: all("img").map(image => image.naturalWidth / image.getAttribute("width")),
+      least_zoom: Math.min(...all("section:not(#time) img").map(image => image.width / image.getAttribute("width"))),
       undescribed: all("img").filter(image => !image.alt).length,
       dead_links: all("a").filter(link => !page.getElementById(link.getAttribute("href").slice(1))).length,
       pictures_of_findings: all("article").map(article => article.querySelectorAll("img").length),
@@ -106,6 +107,11 @@ class BrowserTest(unittest.TestCase):
         for name, page in self.pages.items():
             with self.subTest(name):
                 self.assertEqual((page["too_wide"], page["overlapping"], page["spilling"]), (False, False, []))
+
+    def test_charts_stay_legible_on_a_narrow_screen(self) -> None:
+        for name, page in self.pages.items():
+            with self.subTest(name):
+                self.assertGreater(page["least_zoom"], 0.8)
 
     def test_it_prints_with_its_pictures(self) -> None:
         browse(self.folder, "print.html", f"--print-to-pdf={self.folder / 'print.pdf'}")

@@ -231,7 +231,8 @@ TEST(a_grid_shows_its_window_and_its_front) {
     assert_string_equal(words_between(after(html, "id=\"front\""), "</thead>", "</table>"),
                         "1 34.00 s – – process.exposure_s=3 process.rest_s=1 "
                         "2 30.00 s – unsettled process.exposure_s=3 process.rest_s=0 "
-                        "3 10.00 s undercure unsettled process.exposure_s=1 process.rest_s=0 ");
+                        "3 14.00 s undercure – process.exposure_s=1 process.rest_s=1 "
+                        "4 10.00 s undercure unsettled process.exposure_s=1 process.rest_s=0 ");
     // Six cells fail, on the left; four are clean, at the upper right.
     const patch fails = find_colour(after(html, "id=\"window\""), FAILS);
     const patch clean = find_colour(after(html, "id=\"window\""), CLEAN);

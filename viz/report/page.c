@@ -55,6 +55,8 @@ static const char STYLE[] =
     "footer{margin-top:40px;padding-top:8px;border-top:1px solid var(--grid);font-size:13px}\n"
     "@media screen and (max-width:700px){body{padding:16px 12px}figure.half{width:100%}"
     "table{font-size:13px}th,td{padding-right:6px}th.number{white-space:normal}.bar{width:44px}\n"
+    // A wide chart scrolls, since its text cannot shrink any further.
+    "figure.full{overflow-x:auto}.full img{min-width:720px}#time img{min-width:0}\n"
     "#spread table,#spread th{font-size:10px}\n"
     // A row's last cell, the long one, goes on a line of its own.
     ".folding,.folding thead,.folding tbody{display:block}\n"

@@ -1,6 +1,6 @@
 #include "report/plot.h"
 
-enum { NAME_DIGITS = 4, KIT_NAME_WIDTH = 46, MOST_NAME_WIDTH = 130 };
+enum { NAME_DIGITS = 4, KIT_NAME_WIDTH = 46, MOST_NAME_WIDTH = 140 };
 
 vz_scale vz_named_scale(const vz_dimension *names) {
     return (vz_scale){{-0.5, names->level_count - 0.5, names->key, VZ_LINEAR}, names};

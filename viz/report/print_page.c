@@ -162,7 +162,7 @@ static void put_finding_spans(vz_page *page, const dv_result *result) {
         rows++;
     }
     vz_figure figure;
-    if (rows == 0 || !vz_figure_open(page, VZ_FULL_WIDTH, 74 + ROW * rows, &figure)) {
+    if (rows == 0 || !vz_figure_open(page, VZ_HALF_WIDTH, 74 + ROW * rows, &figure)) {
         return;
     }
     const vz_canvas *canvas = &figure.canvas;

@@ -43,14 +43,18 @@ static vz_words telling_kinds(const dv_sweep_point *point) {
                                : (vz_words){""};
 }
 
-int vz_point_grade(const dv_sweep_point *point) {
-    const vz_words kinds = telling_kinds(point);
-    int count = 1;
+static int count_kinds(vz_words kinds) {
+    int count = *kinds.text != '\0';
     for (const char *at = kinds.text; *at; at++) {
-        count += *at == ',' && count < VZ_GRADE_STEPS;
+        count += *at == ',' && count < VZ_GRADE_STEPS - 1;
     }
-    const int grades[VZ_FATE_COUNT] = {0, count, VZ_GRADE_STEPS + count, VZ_GRADES};
-    return grades[vz_point_fate(point)];
+    return count;
+}
+
+int vz_point_grade(const dv_sweep_point *point) {
+    return *point->refused
+               ? VZ_GRADES
+               : VZ_GRADE_STEPS * count_kinds(vz_error_kinds(point)) + count_kinds(vz_warning_kinds(point));
 }
 
 vz_words vz_level_name(const vz_dimension *dimension, int level, int digits) {

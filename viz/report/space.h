@@ -50,9 +50,9 @@ vz_fate vz_point_fate(const dv_sweep_point *point);
 vz_words vz_error_kinds(const dv_sweep_point *point);
 vz_words vz_warning_kinds(const dv_sweep_point *point);
 
-// Rises with the harm: none, then 1 to VZ_GRADE_STEPS kinds of warning, then as many kinds of error, and a
-// refusal last.
-enum { VZ_GRADE_STEPS = 4, VZ_GRADES = 2 * VZ_GRADE_STEPS + 1 };
+// Rises with the harm: VZ_GRADE_STEPS for each kind of error and one for each kind of warning, of which four
+// count at most. A refusal is VZ_GRADES.
+enum { VZ_GRADE_STEPS = 5, VZ_GRADES = VZ_GRADE_STEPS * VZ_GRADE_STEPS };
 int vz_point_grade(const dv_sweep_point *point);
 
 // A number to that many digits, a word, or a path's last part.

@@ -31,17 +31,29 @@ static front find_front(const vz_space *space) {
     return found;
 }
 
+static vz_words name_count(int count, const char *noun) {
+    return count < VZ_GRADE_STEPS - 1 ? vz_count(count, noun) : vz_say("%d+ %ss", count, noun);
+}
+
+static vz_words name_grade(int grade) {
+    const vz_words errors = name_count(grade / VZ_GRADE_STEPS, "error");
+    const vz_words warnings = name_count(grade % VZ_GRADE_STEPS, "warning");
+    if (grade < VZ_GRADE_STEPS) {
+        return grade > 0 ? warnings : vz_say("none");
+    }
+    return grade % VZ_GRADE_STEPS > 0 ? vz_say("%s, %s", errors.text, warnings.text) : errors;
+}
+
 static void put_chart(vz_page *page, const vz_space *space, const front *found) {
-    static const char *const grades[VZ_GRADES] = {"none",       "1 warning",          "2 warnings",
-                                                  "3 warnings", "4 or more warnings", "1 error",
-                                                  "2 errors",   "3 errors",           "4 or more errors"};
+    vz_words grades[VZ_GRADES];
     const char *names[VZ_GRADES];
     double numbers[VZ_GRADES];
     int row_of[VZ_GRADES];
     vz_dimension rows = {.key = "Kinds of defect", .levels = names, .numbers = numbers};
     for (int grade = 0; grade < VZ_GRADES; grade++) {
         row_of[grade] = rows.level_count;
-        names[rows.level_count] = grades[grade];
+        grades[grade] = name_grade(grade);
+        names[rows.level_count] = grades[grade].text;
         numbers[rows.level_count] = NAN;
         rows.level_count += found->fastest[grade] >= 0;
     }
