@@ -90,8 +90,9 @@ class Viewer:
         self.desktop = desktop
         self.state_path = desktop.folder / "state.json"
         self.state_path.unlink(missing_ok=True)
+        size = [] if "--size" in arguments else ["--size", "1120x700"]
         self.process = subprocess.Popen(
-            [dryvat, "view", *arguments, "--size", "1120x700", "--state", str(self.state_path), "--json"],
+            [dryvat, "view", *arguments, *size, "--state", str(self.state_path), "--json"],
             env=desktop.environment, cwd=desktop.folder, stdout=subprocess.PIPE, text=True)
         try:
             self.wait(lambda state: True)

@@ -1,5 +1,6 @@
 // The drawing kit: ticks, colour maps, text, and pictures of a part whose shape is known.
 #include "draw/place.h"
+#include "draw/summary.h"
 #include "support/support.h"
 
 static bool is_round(double step) {
@@ -110,18 +111,18 @@ TEST(a_picture_shows_each_thing_in_its_place) {
             {1, 20, 10, 10, 10, 10, 255}, {11, 20, 10, 10, 30, 10, 255}, {20, 20, 45, 25, 10, 10, 128}, {0}});
     dv_result *result = simulate("roof", "projector.pixel_um=100 process.layer_mm=0.1");
     // 50 um to a pixel, from X = 0 and Y = 4 mm.
-    vz_picture layer = picture_of(result, (vz_slice){VZ_CURED, VZ_CUT_XY, 1.95, {3, 2}, 0.05, 120, 80});
+    vz_picture layer = picture_of(result, (vz_slice){VZ_CURED, VZ_CUT_XY, 1.95, {3, 2}, 0.05, 120, 80, 0});
     assert_int_equal(colour_at(&layer, 50, 30), VZ_AS_DESIGNED);
     assert_int_equal(colour_at(&layer, 50, 50), VZ_EMPTY);
     assert_int_equal(colour_at(&layer, 100, 60), VZ_AS_DESIGNED);
     vz_picture_free(&layer);
     // The patch gets 0.5 exp(1.25) Ec, and so cures 56 um of its 100.
-    layer = picture_of(result, (vz_slice){VZ_CURED, VZ_CUT_XY, 1.92, {3, 2}, 0.05, 120, 80});
+    layer = picture_of(result, (vz_slice){VZ_CURED, VZ_CUT_XY, 1.92, {3, 2}, 0.05, 120, 80, 0});
     assert_int_equal(colour_at(&layer, 100, 60), VZ_MISSING);
     vz_picture_free(&layer);
     // Ten layers cure 125 + 100 ln(1 / (1 - 1/e)) = 171 um deep: 71 um under the roof. Rows are 10 um, from Z
     // = 1.2.
-    vz_picture section = picture_of(result, (vz_slice){VZ_CURED, VZ_CUT_XZ, 2.5, {3, 1}, 0.01, 10, 40});
+    vz_picture section = picture_of(result, (vz_slice){VZ_CURED, VZ_CUT_XZ, 2.5, {3, 1}, 0.01, 10, 40, 0});
     assert_int_equal(colour_at(&section, 5, 19), VZ_AS_DESIGNED);
     assert_int_equal(colour_at(&section, 5, 20), VZ_EXTRA);
     assert_int_equal(colour_at(&section, 5, 26), VZ_EXTRA);
@@ -133,7 +134,7 @@ TEST(a_picture_shows_each_thing_in_its_place) {
 TEST(a_coarse_section_of_the_dose_has_no_false_bands) {
     write_boxes("post", 100, 20, 20, (const box[]){{1, 100, 0, 0, 20, 20, 255}, {0}});
     dv_result *result = simulate("post", "projector.pixel_um=100 process.layer_mm=0.1");
-    vz_picture section = picture_of(result, (vz_slice){VZ_DOSE, VZ_CUT_XZ, 1, {1, 4}, 0.21, 3, 30});
+    vz_picture section = picture_of(result, (vz_slice){VZ_DOSE, VZ_CUT_XZ, 1, {1, 4}, 0.21, 3, 30, 0});
     for (int row = 0; row < 30; row++) {
         assert_near(lightness(colour_at(&section, 1, row)), lightness(vz_map_colour(VZ_INFERNO, exp(-0.5))),
                     1);
@@ -142,6 +143,30 @@ TEST(a_coarse_section_of_the_dose_has_no_false_bands) {
     dv_result_free(result);
 }
 
+// The top of the time axis for 40 layers of 2 s, of which the first has an exposure of its own.
+static double time_axis_top_s(int bottom_s) {
+    write_boxes("post", 40, 8, 8, (const box[]){{1, 40, 2, 2, 4, 4, 255}, {0}});
+    dv_result *result = simulate(
+        "post",
+        vz_say("process.exposure_s=2 process.lift_mm=0 process.bottom_layers=1 process.bottom_exposure_s=%d",
+               bottom_s)
+            .text);
+    cairo_surface_t *image = vz_image_create(CAIRO_FORMAT_RGB24, 400, 200, &failure);
+    vz_canvas canvas = vz_canvas_open(image, &VZ_LIGHT, 1);
+    const double top_s =
+        vz_layer_chart(&canvas, (vz_rect){0, 0, 400, 200}, result, NULL, VZ_LAYER_TIME).y.high;
+    vz_canvas_close(&canvas);
+    cairo_surface_destroy(image);
+    dv_result_free(result);
+    return top_s;
+}
+
+TEST(only_an_outlier_is_left_off_a_chart) {
+    assert_near(time_axis_top_s(290), 3, 1);
+    assert_near(time_axis_top_s(8), 9, 1);
+}
+
 RUN_TESTS(T(ticks_are_round_and_within_the_axis), T(lightness_rises_evenly_along_each_colour_map),
           T(numbers_read_well), T(any_text_is_drawn_and_stays_in_its_box),
-          T(a_picture_shows_each_thing_in_its_place), T(a_coarse_section_of_the_dose_has_no_false_bands))
+          T(a_picture_shows_each_thing_in_its_place), T(a_coarse_section_of_the_dose_has_no_false_bands),
+          T(only_an_outlier_is_left_off_a_chart))

@@ -128,7 +128,7 @@ TEST(explore_on_a_trace_gives_what_the_job_gives) {
 
 TEST(explore_says_when_a_trace_cannot_give_its_time_again) {
     write_boxes("made", 2, 20, 20, (const box[]){{1, 2, 5, 5, 10, 10, 255}, {0}});
-    assert_int_equal(dryvat("run made -o made.h5").status, 0);
+    assert_int_equal(dryvat("run made --set process.exposure_s=2 -o made.h5").status, 0);
     const hid_t file = H5Fopen("made.h5", H5F_ACC_RDWR, H5P_DEFAULT);
     const hid_t summary = H5Dopen2(file, "summary/total_s", H5P_DEFAULT);
     assert_true(H5Dwrite(summary, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, &(double){50}) >= 0);
@@ -136,6 +136,21 @@ TEST(explore_says_when_a_trace_cannot_give_its_time_again) {
     H5Fclose(file);
     const outcome shown = dryvat("view made.h5 --page explore %s", SMALL);
     assert_contains(json_string_value(json_at(shown.json, "caveat")), "not the trace's 50");
+    // Two layers get 1 s more each. The trace's 50 s play no part in that.
+    const json_t *longer = dryvat("view made.h5 --try process.exposure_s=3 %s", SMALL).json;
+    assert_near(json_number_at(longer, "now/total_s") - json_number_at(longer, "before/total_s"), 2, 1e-6);
+}
+
+TEST(explore_shows_both_runs_on_one_colour_scale) {
+    make_trace();
+    const double dose_mj_cm2 = json_number_at(view("--page explore --show dose"), "now/colour_top");
+    const json_t *shown = view("--try process.light_level=0.5 --show dose");
+    assert_near(json_number_at(shown, "before/colour_top"), dose_mj_cm2, 0);
+    assert_near(json_number_at(shown, "now/colour_top"), dose_mj_cm2, 0);
+    const double suction_kpa = json_number_at(view("--page explore --show pressure"), "now/colour_top");
+    shown = view("--try resin.viscosity_pa_s=20 --show pressure");
+    assert_true(json_number_at(shown, "before/colour_top") > 2 * suction_kpa);
+    assert_near(json_number_at(shown, "now/colour_top"), json_number_at(shown, "before/colour_top"), 0);
 }
 
 TEST(an_empty_job_of_no_duration_is_shown_too) {
@@ -178,6 +193,7 @@ TEST(bad_usage_is_refused) {
     assert_view_refused("bar.h5 --screenshot x.png --size 90000x10", "WIDTHxHEIGHT");
     assert_view_refused("bar.h5 --screenshot x.png --set resin.dp_um=50", "--try");
     assert_view_refused("bar.h5 --screenshot x.png --try resin.dp_um=-1", "resin.dp_um");
+    assert_view_refused("bar.h5 --screenshot x.png --try process.layer_mm=0.1", "cannot be sliced again");
 }
 
 TEST(a_headless_build_says_what_it_lacks) {
@@ -195,7 +211,7 @@ TEST(a_headless_build_says_what_it_lacks) {
 
 TEST(the_benchmark_gives_its_three_figures) {
     make_trace();
-    const outcome measured = dryvat("view bar.h5 --benchmark --size 560x350 --json");
+    const outcome measured = dryvat("view bar.h5 --benchmark --size 840x525 --json");
     assert_int_equal(measured.status, 0);
     assert_true(json_number_at(measured.json, "open_s") > 0);
     assert_true(json_number_at(measured.json, "playback_fps") > 0);
@@ -206,5 +222,6 @@ RUN_TESTS(T(every_page_has_a_picture_of_its_own), T(a_layer_is_drawn_to_scale_at
           T(the_options_choose_the_moment_and_the_place), T(the_pressure_view_hatches_where_resin_starves),
           T(explore_on_a_trace_gives_what_the_job_gives),
           T(explore_says_when_a_trace_cannot_give_its_time_again),
-          T(an_empty_job_of_no_duration_is_shown_too), T(bad_traces_are_refused), T(bad_usage_is_refused),
-          T(a_headless_build_says_what_it_lacks), T(the_benchmark_gives_its_three_figures))
+          T(explore_shows_both_runs_on_one_colour_scale), T(an_empty_job_of_no_duration_is_shown_too),
+          T(bad_traces_are_refused), T(bad_usage_is_refused), T(a_headless_build_says_what_it_lacks),
+          T(the_benchmark_gives_its_three_figures))

@@ -165,6 +165,9 @@ class WindowTest(unittest.TestCase):
         viewer.wait(lambda state: state["now"]["changes"] == {})
         viewer.quit()
 
+    def test_a_window_is_never_too_small_to_read(self) -> None:
+        self.assertEqual(self.open("bar.ini", "--size", "1200x300").quit()["scale"], 0.75)
+
     def test_escape_cancels_a_simulation(self) -> None:
         scenario = Path(__file__).parents[2] / "scenarios" / "hopping-demo.ini"
         viewer = self.open(str(scenario), "--page", "explore", "--threads", "1")

@@ -189,6 +189,17 @@ void vz_chart_mark(const vz_chart *chart, double x, double y, const char *label,
     }
 }
 
+void vz_chart_overflow(const vz_chart *chart, double x, const char *label) {
+    const vz_xy tip = vz_chart_point(chart, x, chart->y.high);
+    const vz_xy corners[] = {tip, {tip.x + 5, tip.y + 9}, {tip.x - 5, tip.y + 9}};
+    vz_polygon(chart->canvas, corners, DV_COUNT(corners), chart->canvas->theme->text, 1);
+    // In the middle of a narrow plot, neither side has room.
+    const double width = vz_text_width(chart->canvas, VZ_SMALL, label);
+    const bool has_room = fmax(tip.x - chart->plot.x, vz_right(chart->plot) - tip.x) > width + 18;
+    label_beside(chart, has_room ? tip : (vz_xy){chart->plot.x, tip.y + 20}, chart->canvas->theme->text,
+                 label);
+}
+
 void vz_keys(const vz_canvas *canvas, vz_xy at, vz_align align, const vz_key *keys, size_t count) {
     enum { SWATCH = 16, GAP = 14 };
     double width = -GAP;

@@ -60,6 +60,9 @@ void vz_chart_upright(const vz_chart *chart, double x, vz_colour colour, const c
 // A point of note. Its label, which may be NULL, goes above or below as far as there is room.
 void vz_chart_mark(const vz_chart *chart, double x, double y, const char *label, bool above);
 
+// An arrowhead at the top, where a line leaves the plot.
+void vz_chart_overflow(const vz_chart *chart, double x, const char *label);
+
 typedef struct vz_key {
     vz_colour colour;
     const char *label;

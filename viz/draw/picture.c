@@ -43,7 +43,7 @@ vz_rect vz_part_extent_mm(const dv_result *result, vz_cut cut) {
 bool vz_same_slice(const vz_slice *a, const vz_slice *b) {
     return a->show == b->show && a->cut == b->cut && a->at_mm == b->at_mm &&
            a->centre_mm.x == b->centre_mm.x && a->centre_mm.y == b->centre_mm.y &&
-           a->pixel_mm == b->pixel_mm && a->columns == b->columns && a->rows == b->rows;
+           a->pixel_mm == b->pixel_mm && a->columns == b->columns && a->rows == b->rows && a->top == b->top;
 }
 
 static dv_point in_space(vz_cut cut, double right, double up, double across) {
@@ -93,6 +93,14 @@ static double dose_top_mj_cm2(const dv_result *result, const vz_slice *slice) {
         dv_settings_get(settings, "resin.ec_mj_cm2").number * exp(fmax(layer->cure_depth_um, 0) / dp_um);
     const double kept = exp(-1000 * fmax(layer->thickness_mm, 1e-4) / dp_um);
     return vz_clamp(own_mj_cm2 * (1 - pow(kept, vz_layer_count(result))) / (1 - kept), 1e-9, 1e12);
+}
+
+double vz_slice_top(const dv_result *result, const vz_slice *slice) {
+    if (slice->show == VZ_PRESSURE) {
+        const dv_layer *layer = vz_layer(result, vz_layer_at_height(result, slice->at_mm));
+        return slice->cut == VZ_CUT_XY ? fmax(layer->peak_suction_kpa, 0) : 0;
+    }
+    return slice->show == VZ_DOSE ? dose_top_mj_cm2(result, slice) : 255;
 }
 
 static vz_colour colour_at(const sampling *work, const vz_colour *shades, size_t at) {
@@ -160,7 +168,8 @@ static bool add_pass(sampling *work, vz_xy offset, dv_error *error) {
         return false;
     }
     const size_t count = (size_t)plane.columns * (size_t)plane.rows;
-    for (size_t at = 0; slice->show == VZ_PRESSURE && picture->samples == 0 && at < count; at++) {
+    const bool fits_top = slice->show == VZ_PRESSURE && slice->top == 0 && picture->samples == 0;
+    for (size_t at = 0; fits_top && at < count; at++) {
         picture->top = fmax(picture->top, work->values[at]);
     }
     vz_colour shades[VZ_SHADES];
@@ -209,19 +218,15 @@ static bool sample(sampling *work, int samples, const atomic_bool *stop, dv_erro
 
 bool vz_picture_make(vz_picture *picture, const dv_result *result, dv_part *part, vz_slice slice, int samples,
                      const atomic_bool *stop, dv_error *error) {
-    *picture =
-        (vz_picture){slice, vz_image_create(CAIRO_FORMAT_RGB24, slice.columns, slice.rows, error), 255, 0};
+    *picture = (vz_picture){slice, vz_image_create(CAIRO_FORMAT_RGB24, slice.columns, slice.rows, error),
+                            slice.top > 0 ? slice.top : vz_slice_top(result, &slice), 0};
     sampling work = {.picture = picture, .part = part, .ec_mj_cm2 = NAN};
     if (slice.show == VZ_DOSE) {
-        picture->top = dose_top_mj_cm2(result, &slice);
         const double layer_mm = vz_layer(result, (vz_layer_count(result) + 1) / 2)->thickness_mm;
         work.layer_mm = slice.cut != VZ_CUT_XY && layer_mm < 4 * slice.pixel_mm ? layer_mm : 0;
         if (slice.pixel_mm < dv_result_grid(result)->pixel_x_mm / 2) {
             work.ec_mj_cm2 = dv_settings_get(dv_result_settings(result), "resin.ec_mj_cm2").number;
         }
-    } else if (slice.show == VZ_PRESSURE) {
-        const dv_layer *layer = vz_layer(result, vz_layer_at_height(result, slice.at_mm));
-        picture->top = slice.cut == VZ_CUT_XY ? fmax(layer->peak_suction_kpa, 0) : 0;
     }
     find_window(&work, result);
     if (work.window.columns == 0 || work.window.rows == 0) {

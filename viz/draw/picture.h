@@ -18,6 +18,7 @@ typedef struct vz_slice {
     vz_xy centre_mm;
     double pixel_mm;
     int columns, rows;
+    double top; // the value at the end of the colour map, or 0 to fit it to the picture
 } vz_slice;
 
 typedef struct vz_picture {
@@ -34,6 +35,9 @@ enum { VZ_FINE_SAMPLES = 8 };
 bool vz_picture_make(vz_picture *picture, const dv_result *result, dv_part *part, vz_slice slice, int samples,
                      const atomic_bool *stop, dv_error *error);
 void vz_picture_free(vz_picture *picture);
+
+// The end of the colour map that suits a slice, as far as it is known before sampling.
+double vz_slice_top(const dv_result *result, const vz_slice *slice);
 
 bool vz_same_slice(const vz_slice *a, const vz_slice *b);
 dv_point vz_slice_point(const vz_slice *slice, vz_xy place_mm);

@@ -22,7 +22,8 @@ vz_slice vz_place_slice(const vz_canvas *canvas, vz_rect plot, vz_camera camera,
                       camera.centre_mm,
                       camera.point_mm / canvas->scale,
                       (int)fmax(round(plot.width * canvas->scale), 1),
-                      (int)fmax(round(plot.height * canvas->scale), 1)};
+                      (int)fmax(round(plot.height * canvas->scale), 1),
+                      0};
 }
 
 vz_chart vz_place_frame(const vz_canvas *canvas, vz_rect rect, vz_camera camera, vz_cut cut,

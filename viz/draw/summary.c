@@ -58,6 +58,41 @@ static double greatest(const dv_result *result, vz_quantity quantity) {
     return most;
 }
 
+// The greatest value but for outliers, such as a closing move or a raft, which would flatten all the rest.
+static double greatest_usual(const dv_result *result, vz_quantity quantity) {
+    size_t count = 0;
+    const dv_layer *layers = result ? dv_result_layers(result, &count) : NULL;
+    double mean = 0;
+    for (size_t i = 0; i < count; i++) {
+        mean += fmax(vz_layer_value(&layers[i], quantity), 0) / (double)count;
+    }
+    double usual = 0;
+    for (size_t i = 0; i < count; i++) {
+        const double value = vz_layer_value(&layers[i], quantity);
+        usual = value <= 5 * mean ? fmax(usual, value) : usual;
+    }
+    const double most = greatest(result, quantity);
+    // The greatest fill distance is the one that counts, against the MFD.
+    return usual > 0 && most > 2 * usual && quantity != VZ_FILL_DISTANCE ? usual : most;
+}
+
+static void mark_outliers(const vz_chart *chart, const dv_result *result, vz_quantity quantity) {
+    size_t count = 0;
+    const dv_layer *layers = dv_result_layers(result, &count);
+    const double most = greatest(result, quantity);
+    int outliers = 0;
+    int peak = 0;
+    for (size_t i = 0; i < count; i++) {
+        outliers += vz_layer_value(&layers[i], quantity) > chart->y.high;
+        peak = vz_layer_value(&layers[i], quantity) == most ? layers[i].layer : peak;
+    }
+    if (outliers > 0) {
+        const vz_words words = vz_say("%s off the scale: %s%s at layer %d", vz_count(outliers, "layer").text,
+                                      outliers > 1 ? "up to " : "", vz_number(most, 3).text, peak);
+        vz_chart_overflow(chart, peak, words.text);
+    }
+}
+
 // Each layer is a step. Where there are more layers than steps, a step shows their least and their greatest.
 static void plot_layers(const vz_chart *chart, const dv_result *result, vz_quantity quantity,
                         vz_colour colour) {
@@ -87,7 +122,7 @@ vz_chart vz_layer_chart(const vz_canvas *canvas, vz_rect rect, const dv_result *
                         const dv_result *earlier, vz_quantity quantity) {
     static const char *const labels[VZ_QUANTITY_COUNT] = {"Area (mm²)", "Fill distance (mm)",
                                                           "Suction force, at most (N)", "Layer time (s)"};
-    const double most = fmax(greatest(result, quantity), greatest(earlier, quantity));
+    const double most = fmax(greatest_usual(result, quantity), greatest_usual(earlier, quantity));
     size_t count = 0;
     size_t earlier_count = 0;
     dv_result_layers(result, &count);
@@ -100,6 +135,7 @@ vz_chart vz_layer_chart(const vz_canvas *canvas, vz_rect rect, const dv_result *
         plot_layers(&chart, earlier, quantity, canvas->theme->muted);
     }
     plot_layers(&chart, result, quantity, canvas->theme->blue);
+    mark_outliers(&chart, result, quantity);
     const dv_setting mfd = dv_settings_get(dv_result_settings(result), "vat.mfd_mm");
     if (quantity == VZ_FILL_DISTANCE && mfd.used) {
         const double speed_mm_s = dv_settings_get(dv_result_settings(result), "vat.mfd_speed_mm_s").number;

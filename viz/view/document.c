@@ -13,7 +13,6 @@ static bool open_trace(vz_document *document, dv_error *error) {
     if (!document->now.result) {
         return false;
     }
-    document->traced_s = dv_result_summary(document->now.result)->time.total_s;
     if (!dv_result_recover(document->now.result, &document->job, &document->setup, &document->caveat)) {
         dv_error_prefix(&document->caveat, "This trace cannot be simulated again; open its job instead");
     }
@@ -44,6 +43,7 @@ void vz_document_close(vz_document *document) {
     if (document) {
         vz_task_abandon(&document->task);
         dv_result_free(document->work.run.result);
+        dv_result_free(document->replay);
         dv_result_free(document->before.result);
         dv_result_free(document->now.result);
         dv_job_close(document->job);
@@ -63,15 +63,14 @@ static dv_result *simulate(vz_document *document, const vz_changes *changes, dv_
 
 static bool work(void *context, dv_error *error) {
     vz_document *document = context;
-    if (document->work.checks) {
-        dv_result *unchanged = simulate(document, &(vz_changes){0}, error);
-        if (!unchanged) {
-            return false;
-        }
-        document->work.unchanged_s = dv_result_summary(unchanged)->time.total_s;
-        dv_result_free(unchanged);
-    }
     vz_run *run = &document->work.run;
+    if (document->is_trace && vz_changes_get(&run->changes, "process.layer_mm")) {
+        return dv_fail(error, "process.layer_mm: a trace cannot be sliced again; open its job instead");
+    }
+    if (!document->is_checked && !document->replay &&
+        !(document->replay = simulate(document, &(vz_changes){0}, error))) {
+        return false;
+    }
     return !document->work.runs || (run->result = simulate(document, &run->changes, error)) != NULL;
 }
 
@@ -97,20 +96,36 @@ bool vz_document_is_busy(const vz_document *document) {
     return document->task.busy || document->wants_run || document->wants_check;
 }
 
-static void take_check(vz_document *document) {
-    const double unchanged_s = document->work.unchanged_s;
-    document->is_checked = true;
-    if (fabs(unchanged_s - document->traced_s) > 1e-6 * document->traced_s) {
-        dv_error_set(
-            &document->caveat,
-            "The trace keeps the job's layers, but not its G-code or its own rests. With nothing changed, "
-            "a run from it takes %s, not the trace's %s. Open the job itself for exact times.",
-            dv_format_duration(unchanged_s).text, dv_format_duration(document->traced_s).text);
+static const char *what_the_trace_lacks(const dv_result *traced) {
+    if (strcmp(dv_result_summary(traced)->job.format, "stl") == 0) {
+        return "the mesh, to which smoothing fits the surface";
     }
+    return "its G-code, or the rests and repeated exposures of single layers";
+}
+
+static void take_check(vz_document *document) {
+    const dv_summary *traced = dv_result_summary(document->now.result);
+    const dv_summary *replayed = dv_result_summary(document->replay);
+    document->is_checked = true;
+    if (fabs(replayed->time.total_s - traced->time.total_s) <= 1e-6 * traced->time.total_s &&
+        fabs(replayed->cured_ml - traced->cured_ml) <= 1e-3 * traced->cured_ml) {
+        dv_result_free(document->replay);
+        document->replay = NULL;
+        return;
+    }
+    dv_error_set(
+        &document->caveat,
+        "The trace keeps the job's layers, but not %s. With nothing changed, a run from it gives %s and "
+        "%s ml, not the trace's %s and %s ml. Changes are compared with that run. Open the job itself for "
+        "exact "
+        "figures.",
+        what_the_trace_lacks(document->now.result), dv_format_duration(replayed->time.total_s).text,
+        vz_number(replayed->cured_ml, 4).text, dv_format_duration(traced->time.total_s).text,
+        vz_number(traced->cured_ml, 4).text);
 }
 
 static vz_news collect(vz_document *document, dv_error *error) {
-    if (document->work.checks && !isnan(document->work.unchanged_s)) {
+    if (!document->is_checked && document->replay) {
         take_check(document);
     }
     if (document->task.stop) {
@@ -131,9 +146,7 @@ vz_news vz_document_poll(vz_document *document, dv_error *error) {
         return collect(document, error);
     }
     if (!document->task.busy && vz_document_is_busy(document)) {
-        document->work.checks = !document->is_checked;
         document->work.runs = document->wants_run;
-        document->work.unchanged_s = NAN;
         document->work.run.changes = document->wanted;
         document->wants_run = document->wants_check = false;
         vz_task_start(&document->task, work, document);
@@ -144,6 +157,11 @@ vz_news vz_document_poll(vz_document *document, dv_error *error) {
 void vz_document_advance(vz_document *document) {
     dv_result_free(document->before.result);
     document->before = document->now;
+    if (document->replay) {
+        dv_result_free(document->before.result);
+        document->before.result = document->replay;
+        document->replay = NULL;
+    }
     document->now = document->work.run;
     document->work.run.result = NULL;
 }

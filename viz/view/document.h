@@ -19,15 +19,14 @@ typedef struct vz_document {
 
     // A trace's job is a recovered one. One run with nothing changed shows whether it is true to the trace.
     bool is_trace, is_checked;
-    double traced_s;
+    dv_result *replay; // that run; if it differs, it is kept for the first change to be compared with
     dv_error caveat;
 
     vz_changes wanted;
     bool wants_run, wants_check;
     vz_task task;
     struct {
-        bool checks, runs;
-        double unchanged_s;
+        bool runs;
         vz_run run;
     } work;
 } vz_document;

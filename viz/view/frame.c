@@ -67,27 +67,25 @@ static void draw_header(vz_app *app, vz_rect rect) {
     vz_text_in(canvas, rect, (vz_style){VZ_STRONG, canvas->theme->text, VZ_RIGHT}, summary->job.name);
 }
 
-// A card above the transport bar. Returns the room inside it.
-static vz_rect draw_card(const vz_ui *ui, vz_rect window, double width, double height, vz_colour edge) {
-    const vz_rect card = {vz_middle(window).x - width / 2 - 16, vz_bottom(window) - height - 100, width + 32,
-                          height + 24};
-    vz_fill_rounded(&ui->canvas, vz_inset(card, -1.5, -1.5), 7, edge);
-    vz_fill_rounded(&ui->canvas, card, 6, ui->canvas.theme->raised);
-    return vz_inset(card, 16, 11.5);
+// A strip of its own below the page, so that it covers nothing. Returns the room inside it.
+static vz_rect draw_strip(const vz_ui *ui, vz_rect *rest, double height, vz_colour edge) {
+    const vz_rect strip = vz_cut_bottom(rest, height + 12);
+    vz_cut_bottom(rest, VZ_GAP);
+    vz_fill_rounded(&ui->canvas, strip, 6, edge);
+    vz_fill_rounded(&ui->canvas, vz_inset(strip, 1.5, 1.5), 5, ui->canvas.theme->raised);
+    return vz_inset(strip, 14, 5.5);
 }
 
-static void draw_notices(vz_app *app, vz_rect window) {
+static void draw_notices(vz_app *app, vz_rect *rest) {
     const vz_canvas *canvas = &app->ui.canvas;
     const vz_style style = {VZ_BODY, canvas->theme->text, VZ_LEFT};
     if (app->opening) {
-        vz_rect room = draw_card(&app->ui, window, 520, 2 * VZ_LINE, canvas->theme->accent);
-        vz_text_in(canvas, vz_cut_top(&room, VZ_LINE), style,
-                   vz_say("Esc cancels. Simulating %s", app->opening->path).text);
-        vz_progress_bar(&app->ui, vz_cut_bottom(&room, 6), app->opening->task.fraction);
+        vz_rect room = draw_strip(&app->ui, rest, VZ_LINE, canvas->theme->accent);
+        vz_progress_bar(&app->ui, vz_inset(vz_cut_right(&room, 300), 6, 6.5), app->opening->task.fraction);
+        vz_text_in(canvas, room, style, vz_say("Esc cancels. Simulating %s", app->opening->path).text);
     } else if (vz_now_s() < app->notice_until_s) {
-        const double width = fmin(vz_text_width(canvas, VZ_BODY, app->notice.message) + 4, 720);
-        vz_rect room = draw_card(
-            &app->ui, window, width, vz_paragraph_height(canvas, width, VZ_BODY, app->notice.message),
+        vz_rect room = draw_strip(
+            &app->ui, rest, vz_paragraph_height(canvas, rest->width - 28, VZ_BODY, app->notice.message),
             app->notice_is_error ? canvas->theme->severity[DV_ERROR] : canvas->theme->good);
         vz_paragraph(canvas, &room, style, app->notice.message);
     }
@@ -107,8 +105,9 @@ void vz_app_draw(vz_app *app, cairo_surface_t *image, double scale) {
     if (app->page != VZ_PAGE_MODELS) {
         vz_transport_bar(app, vz_cut_bottom(&rest, 58));
     }
-    PAGES[app->page].draw(app, vz_inset(rest, VZ_GAP, VZ_GAP));
-    draw_notices(app, window);
+    rest = vz_inset(rest, VZ_GAP, VZ_GAP);
+    draw_notices(app, &rest);
+    PAGES[app->page].draw(app, rest);
     if (ui->blocked) {
         ui->blocked = false;
         vz_help_overlay(app, window);

@@ -92,7 +92,7 @@ static void draw_actions(vz_app *app, vz_rect rect) {
 }
 
 // What differs from the job as it was opened.
-static void draw_changes(const vz_ui *ui, vz_rect rect, const vz_run *run) {
+static void draw_changes(const vz_ui *ui, vz_rect rect, const vz_run *run, bool is_replay) {
     char text[600] = "";
     size_t length = 0;
     for (int i = 0; i < run->changes.count && length < sizeof text; i++) {
@@ -102,7 +102,9 @@ static void draw_changes(const vz_ui *ui, vz_rect rect, const vz_run *run) {
     }
     vz_paragraph(&ui->canvas, &rect,
                  (vz_style){VZ_BODY, length ? ui->canvas.theme->accent : ui->canvas.theme->muted, VZ_LEFT},
-                 length ? text : "As it was opened");
+                 length      ? text
+                 : is_replay ? "Simulated again, with nothing changed"
+                             : "As it was opened");
 }
 
 static void draw_outcome(const vz_ui *ui, vz_rect *rest, const vz_run *run, const vz_run *other,
@@ -142,6 +144,19 @@ static void draw_outcome(const vz_ui *ui, vz_rect *rest, const vz_run *run, cons
     vz_cut_top(rest, 8);
 }
 
+// Both pictures have one colour scale.
+static double shared_top(const vz_app *app) {
+    const dv_result *results[] = {app->result, app->document->before.result};
+    double top = 0;
+    for (size_t i = 0; i < DV_COUNT(results) && results[i]; i++) {
+        const vz_slice slice = {.show = app->outlook.show,
+                                .cut = VZ_CUT_XY,
+                                .at_mm = vz_layer_middle_mm(results[i], app->outlook.playback.layer)};
+        top = fmax(top, vz_slice_top(results[i], &slice));
+    }
+    return top;
+}
+
 static void draw_run(vz_app *app, vz_rect rest, bool is_new) {
     vz_ui *ui = &app->ui;
     const vz_document *document = app->document;
@@ -154,15 +169,17 @@ static void draw_run(vz_app *app, vz_rect rest, bool is_new) {
                   "here, to be compared with the new one.");
         return;
     }
-    draw_changes(ui, vz_cut_top(&rest, 2 * VZ_LINE), run);
+    draw_changes(ui, vz_cut_top(&rest, 2 * VZ_LINE), run,
+                 *document->caveat.message && document->before.result);
     draw_outcome(ui, &rest, run, is_new ? &document->before : &document->now, is_new);
     const vz_rect plot = vz_place_plot(&ui->canvas, rest);
     vz_app_frame_cameras(app, plot);
     const vz_camera camera = vz_navigate(
         ui, vz_touch_area(ui, is_new ? "view" : "view.before", plot), plot, &app->outlook.cameras[VZ_CUT_XY],
         vz_part_extent_mm(app->result, VZ_CUT_XY), dv_result_grid(app->result)->pixel_x_mm / 120);
-    const vz_slice slice = vz_place_slice(&ui->canvas, plot, camera, app->outlook.show, VZ_CUT_XY,
-                                          vz_layer_middle_mm(run->result, app->outlook.playback.layer));
+    vz_slice slice = vz_place_slice(&ui->canvas, plot, camera, app->outlook.show, VZ_CUT_XY,
+                                    vz_layer_middle_mm(run->result, app->outlook.playback.layer));
+    slice.top = shared_top(app);
     const vz_chart frame =
         vz_place_frame(&ui->canvas, rest, camera, VZ_CUT_XY, vz_slice_title(run->result, &slice).text);
     vz_app_draw_pane(app, is_new ? VZ_PANE_NOW : VZ_PANE_BEFORE, &frame, run->result, slice);

@@ -3,23 +3,30 @@
 #include "view/pages.h"
 #include "view/playback.h"
 
+#include <string.h>
+
 enum { TITLE_HEIGHT = VZ_LINE + 4, CARD_MARGIN = 10 };
 
 void vz_finding_title(const vz_ui *ui, vz_rect row, const dv_finding *finding) {
     const vz_canvas *canvas = &ui->canvas;
+    const bool is_wide = row.width > VZ_SIDE_WIDTH; // otherwise the mark alone tells the severity
     vz_severity_mark(canvas, vz_middle(vz_cut_left(&row, 13)), finding->severity);
     vz_cut_left(&row, 7);
     vz_cut_left(&row,
                 vz_text_in(canvas, row, (vz_style){VZ_STRONG, canvas->theme->text, VZ_LEFT}, finding->kind) +
                     8);
-    const vz_style style = {VZ_SMALL, canvas->theme->severity[finding->severity], VZ_LEFT};
-    vz_cut_left(&row, vz_text_in(canvas, row, style, dv_severity_name(finding->severity)) + 8);
+    if (is_wide) {
+        const vz_style style = {VZ_SMALL, canvas->theme->severity[finding->severity], VZ_LEFT};
+        vz_cut_left(&row, vz_text_in(canvas, row, style, dv_severity_name(finding->severity)) + 8);
+    }
     const vz_words layers = vz_layer_range(finding->first_layer, finding->last_layer);
     const vz_words placed = vz_say("%s, at X %.1f, Y %.1f mm", layers.text, finding->x_mm, finding->y_mm);
-    const vz_words range =
-        isfinite(finding->x_mm) && vz_text_width(canvas, VZ_SMALL, placed.text) < row.width ? placed : layers;
-    if (finding->first_layer > 0 && vz_text_width(canvas, VZ_SMALL, range.text) < row.width) {
-        vz_text_in(canvas, row, (vz_style){VZ_SMALL, canvas->theme->muted, VZ_RIGHT}, range.text);
+    const char *range =
+        isfinite(finding->x_mm) && vz_text_width(canvas, VZ_SMALL, placed.text) < row.width ? placed.text
+        : vz_text_width(canvas, VZ_SMALL, layers.text) < row.width                          ? layers.text
+                                                                   : strchr(layers.text, ' ') + 1;
+    if (finding->first_layer > 0) {
+        vz_text_in(canvas, row, (vz_style){VZ_SMALL, canvas->theme->muted, VZ_RIGHT}, range);
     }
 }
 

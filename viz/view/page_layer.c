@@ -111,8 +111,10 @@ static void draw_reading(vz_app *app, vz_rect *side, const dv_point *point) {
                       vz_decimals(floor(dv_grid_row(grid, at.y_mm)), 0).text)
                    .text);
     vz_readout_number(ui, side, "Mask gray", values[DV_FIELD_MASK], 0, "");
-    vz_readout_number(ui, side, "Own exposure", values[DV_FIELD_EXPOSURE], 2, "mJ/cm²");
-    vz_readout_number(ui, side, "Dose of all layers", values[DV_FIELD_DOSE], 2, "mJ/cm²");
+    vz_readout_number(ui, side, "Own dose, at surface", values[DV_FIELD_EXPOSURE], 2, "mJ/cm²");
+    vz_readout_number(ui, side,
+                      app->page == VZ_PAGE_LAYER ? "Total dose, mid-layer" : "Total dose, at this Z",
+                      values[DV_FIELD_DOSE], 2, "mJ/cm²");
     vz_readout(ui, side, "Resin",
                isnan(values[DV_FIELD_SOLID]) ? "–"
                : values[DV_FIELD_SOLID] > 0  ? "cured"

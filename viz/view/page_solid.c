@@ -99,16 +99,26 @@ static void draw_part(vz_app *app, const stage *view, const vz_volume *volume) {
     }
 }
 
-enum { MOST_MARKS = 24, MARK_RADIUS = 9 };
+enum { MOST_MARKS = 24, MARK_RADIUS = 9, MARK_PITCH = 2 * MARK_RADIUS + 2 };
+
+// Moves a mark to the right until it is clear of the earlier ones.
+static vz_xy clear_of(const vz_xy *marks, int count, vz_xy at) {
+    for (int i = 0; i < count; i++) {
+        if (hypot(at.x - marks[i].x, at.y - marks[i].y) < MARK_PITCH) {
+            at.x = marks[i].x + MARK_PITCH + 1;
+            i = -1;
+        }
+    }
+    return at;
+}
 
 // Lists the findings beside the view, and marks those that have a place. Both take a click.
 static void draw_findings(vz_app *app, const stage *view, const vz_rect *side, bool view_tapped) {
     int chosen = -1;
     size_t count = 0;
     const dv_finding *findings = dv_result_findings(app->result, &count);
-    // The gravest is drawn last, and so lies on top.
-    for (int i = (int)fmin(fmin((double)count, MOST_MARKS), side->height / VZ_BUTTON_HEIGHT) - 1; i >= 0;
-         i--) {
+    vz_xy marks[MOST_MARKS];
+    for (int i = 0; i < (int)fmin(fmin((double)count, MOST_MARKS), side->height / VZ_BUTTON_HEIGHT); i++) {
         const dv_finding *finding = &findings[i];
         const vz_colour colour = view->canvas->theme->severity[finding->severity];
         vz_rect row = {side->x, side->y + i * VZ_BUTTON_HEIGHT, side->width, VZ_BUTTON_HEIGHT};
@@ -119,8 +129,10 @@ static void draw_findings(vz_app *app, const stage *view, const vz_rect *side, b
                    vz_say("%d", i + 1).text);
         vz_finding_title(&app->ui, row, finding);
         chosen = touch.clicked ? i : chosen;
-        const vz_xy at = on_screen(view, (dv_point){finding->x_mm, finding->y_mm,
-                                                    vz_layer_middle_mm(app->result, finding->place_layer)});
+        const vz_xy place =
+            on_screen(view, (dv_point){finding->x_mm, finding->y_mm,
+                                       vz_layer_middle_mm(app->result, finding->place_layer)});
+        const vz_xy at = marks[i] = clear_of(marks, i, place);
         if (vz_contains(vz_inset(view->plot, 26, 26), at)) {
             vz_dot(view->canvas, at, MARK_RADIUS + (touch.over ? 6 : 2), touch.over ? 0xFFFFFF : 0x000000);
             vz_dot(view->canvas, at, MARK_RADIUS, colour);

@@ -11,14 +11,15 @@ static json_t *describe_changes(const vz_changes *changes) {
     return object;
 }
 
-static json_t *describe_run(const vz_run *run) {
+static json_t *describe_run(const vz_run *run, const vz_pane *pane) {
     if (!run->result) {
         return json_null();
     }
     const dv_summary *summary = dv_result_summary(run->result);
-    return json_pack("{s:o, s:i, s:i, s:o}", "total_s", cli_json_number(summary->time.total_s), "errors",
+    return json_pack("{s:o, s:i, s:i, s:o, s:o}", "total_s", cli_json_number(summary->time.total_s), "errors",
                      summary->errors, "warnings", summary->warnings, "changes",
-                     describe_changes(&run->changes));
+                     describe_changes(&run->changes), "colour_top",
+                     cli_json_number(pane->picture.image ? pane->picture.top : NAN));
 }
 
 static json_t *describe_controls(const vz_ui *ui, double scale) {
@@ -65,9 +66,11 @@ json_t *vz_app_state(const vz_app *app, double scale) {
         outlook->playback.layer, "finding", outlook->finding + 1, "playing", outlook->playback.playing,
         "help", app->shows_help, "busy", vz_app_is_lively(app), "notice",
         cli_json_text(vz_now_s() < app->notice_until_s ? app->notice.message : ""), "caveat",
-        cli_json_text(app->document->caveat.message), "now", describe_run(&app->document->now), "before",
-        describe_run(&app->document->before), "reading", describe_reading(&app->gauge), "model_changes",
-        describe_changes(&outlook->model_changes), "controls", describe_controls(&app->ui, scale));
+        cli_json_text(app->document->caveat.message), "now",
+        describe_run(&app->document->now, &app->panes[VZ_PANE_NOW]), "before",
+        describe_run(&app->document->before, &app->panes[VZ_PANE_BEFORE]), "reading",
+        describe_reading(&app->gauge), "model_changes", describe_changes(&outlook->model_changes), "controls",
+        describe_controls(&app->ui, scale));
     json_object_update_new(state, cli_json_values(numbers, DV_COUNT(numbers)));
     return state;
 }

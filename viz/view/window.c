@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-enum { FRAME_MS = 16, WAITING_MS = 8, IDLE_MS = 500, LEAST_COLUMNS = 560, LEAST_ROWS = 350 };
+enum { FRAME_MS = 16, WAITING_MS = 8, IDLE_MS = 500, LEAST_COLUMNS = 840, LEAST_ROWS = 525 };
 
 static bool is_set(const char *variable) {
     const char *value = getenv(variable);
@@ -42,7 +42,8 @@ bool vz_window_open(vz_window *window, int columns, int rows, bool in_software, 
     if (in_software) {
         SDL_SetHint(SDL_HINT_FRAMEBUFFER_ACCELERATION, "0");
     }
-    window->window = SDL_CreateWindow("dryvat", SDL_WINDOWPOS_CENTERED, SDL_WINDOWPOS_CENTERED, columns, rows,
+    window->window = SDL_CreateWindow("dryvat", SDL_WINDOWPOS_CENTERED, SDL_WINDOWPOS_CENTERED,
+                                      (int)fmax(columns, LEAST_COLUMNS), (int)fmax(rows, LEAST_ROWS),
                                       SDL_WINDOW_RESIZABLE | SDL_WINDOW_ALLOW_HIGHDPI);
     if (window->window) {
         SDL_SetWindowMinimumSize(window->window, LEAST_COLUMNS, LEAST_ROWS);
