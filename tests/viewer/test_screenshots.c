@@ -136,6 +136,7 @@ TEST(explore_says_when_a_trace_cannot_give_its_time_again) {
     H5Fclose(file);
     const outcome shown = dryvat("view made.h5 --page explore %s", SMALL);
     assert_contains(json_string_value(json_at(shown.json, "caveat")), "not the trace's 50");
+    assert_contains(json_string_value(json_at(shown.json, "caveat")), "has changed since the trace");
     // Two layers get 1 s more each. The trace's 50 s play no part in that.
     const json_t *longer = dryvat("view made.h5 --try process.exposure_s=3 %s", SMALL).json;
     assert_near(json_number_at(longer, "now/total_s") - json_number_at(longer, "before/total_s"), 2, 1e-6);

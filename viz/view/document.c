@@ -1,6 +1,7 @@
 #include "view/document.h"
 
 #include "dryvat/rerun.h"
+#include "view/events.h"
 
 #include <ctype.h>
 #include <string.h>
@@ -96,11 +97,17 @@ bool vz_document_is_busy(const vz_document *document) {
     return document->task.busy || document->wants_run || document->wants_check;
 }
 
-static const char *what_the_trace_lacks(const dv_result *traced) {
-    if (strcmp(dv_result_summary(traced)->job.format, "stl") == 0) {
-        return "the mesh, to which smoothing fits the surface";
+static const char *why_it_differs(const dv_result *traced) {
+    const char *format = dv_result_summary(traced)->job.format;
+    const bool is_mesh = strcmp(format, "stl") == 0;
+    if (is_mesh && !(vz_setting_is(traced, "process.meniscus_smoothing", "off") &&
+                     vz_setting_is(traced, "process.gray_smoothing", "off"))) {
+        return "The trace keeps the job's layers, but not the mesh, to which smoothing fits the surface";
     }
-    return "its G-code, or the rests and repeated exposures of single layers";
+    return is_mesh || strcmp(format, "png") == 0
+               ? "A light map, a gray table or dryvat itself has changed since the trace was written"
+               : "The trace keeps the job's layers, but not its G-code, or the rests and repeated exposures "
+                 "of single layers";
 }
 
 static void take_check(vz_document *document) {
@@ -113,15 +120,12 @@ static void take_check(vz_document *document) {
         document->replay = NULL;
         return;
     }
-    dv_error_set(
-        &document->caveat,
-        "The trace keeps the job's layers, but not %s. With nothing changed, a run from it gives %s and "
-        "%s ml, not the trace's %s and %s ml. Changes are compared with that run. Open the job itself for "
-        "exact "
-        "figures.",
-        what_the_trace_lacks(document->now.result), dv_format_duration(replayed->time.total_s).text,
-        vz_number(replayed->cured_ml, 4).text, dv_format_duration(traced->time.total_s).text,
-        vz_number(traced->cured_ml, 4).text);
+    dv_error_set(&document->caveat,
+                 "%s. With nothing changed, a run from it gives %s and %s ml, not the trace's %s and %s ml. "
+                 "Changes are compared with that run. Open the job itself for exact figures.",
+                 why_it_differs(document->now.result), dv_format_duration(replayed->time.total_s).text,
+                 vz_number(replayed->cured_ml, 4).text, dv_format_duration(traced->time.total_s).text,
+                 vz_number(traced->cured_ml, 4).text);
 }
 
 static vz_news collect(vz_document *document, dv_error *error) {
