@@ -174,6 +174,7 @@ static void absorb(dv_body *body, const dv_body *other) {
         (other->first_level == body->first_level && other->most_pixels > body->most_pixels);
     dv_body joined = other_leads ? *other : *body;
     joined.last_level = dv_max_int(body->last_level, other->last_level);
+    joined.top = other->last_level > body->last_level ? other->top : body->top;
     joined.marks = body->marks | other->marks;
     joined.pixels = body->pixels + other->pixels;
     joined.most_pixels = body->most_pixels > other->most_pixels ? body->most_pixels : other->most_pixels;
@@ -211,17 +212,12 @@ static bool gather_nodes(replay *work, int level, dv_error *error) {
     bool done = dv_resize(&work->body_of_node, work->nodes.count, error);
     for (int32_t i = 0; done && (size_t)i < work->nodes.count; i++) {
         const node *own = &work->nodes.items[i];
-        const dv_body body = {level,
-                              level,
-                              own->column,
-                              own->row,
-                              own->bounds,
-                              own->marks,
-                              own->pixels,
-                              own->pixels,
-                              (double)own->pixels * voxel_mm3,
-                              0,
-                              0};
+        const dv_body body = {level,       level,
+                              own->column, own->row,
+                              own->bounds, {own->column, own->row, own->bounds},
+                              own->marks,  own->pixels,
+                              own->pixels, (double)own->pixels * voxel_mm3,
+                              0,           0};
         const int32_t root = dv_find_root(work->parents.items, i);
         work->body_of_node.items[i] = root == i ? (int32_t)work->new.count : work->body_of_node.items[root];
         if (root == i) {

@@ -21,10 +21,17 @@ typedef struct dv_patches {
 bool dv_patches_label(dv_patches *patches, dv_touch touch, dv_error *error);
 void dv_patches_free(dv_patches *patches);
 
+// A region, and a pixel inside it.
+typedef struct dv_body_end {
+    int column, row;
+    dv_window bounds;
+} dv_body_end;
+
 typedef struct dv_body {
     int first_level, last_level;
     int column, row;  // inside it at its first level, in the image's pixels
     dv_window bounds; // of that region
+    dv_body_end top;  // at its last level
     int marks;
     int64_t pixels, most_pixels; // over all its levels, and of its largest region
     double volume_mm3;

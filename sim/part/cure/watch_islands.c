@@ -9,6 +9,9 @@ static const double LEAST_ERROR_MM3 = 0.01;
 // A support that gets this share of Ec might cure on the real printer.
 static const double NEARLY_CURED_SHARE = 0.25;
 
+// A level that brings less than this share of Ec is too far above to count.
+static const double FAINTEST_SHARE = 0.002;
+
 enum { MOST_SAMPLES = 512, MOST_PROBED = 2000 };
 
 static bool look(dv_watch *watch, dv_view view, dv_patches *patches, dv_error *error) {
@@ -50,12 +53,18 @@ static bool best_support_mj_cm2(dv_watch *watch, const dv_body *body, int lower,
         line.column_step.x_mm *= step;
         float own[MOST_SAMPLES] = {0};
         float support[MOST_SAMPLES] = {0};
+        float under[MOST_SAMPLES] = {0};
         if (!dv_light_probe_add(&watch->probe, body->first_level, body->first_level, &line, own, error) ||
+            (gap_um > 0 && !dv_light_probe_add(&watch->probe, body->first_level - 1, body->first_level - 1,
+                                               &line, under, error)) ||
             !dv_light_probe_add(&watch->probe, lower, lower, &line, support, error)) {
             return false;
         }
         for (int i = 0; i < line.columns; i++) {
-            *best_mj_cm2 = own[i] >= needed_mj_cm2 ? fmax(*best_mj_cm2, support[i]) : *best_mj_cm2;
+            // What stands on the level below is not the body, though a ring's bounds may hold it.
+            *best_mj_cm2 = own[i] >= needed_mj_cm2 && under[i] < lighting->resin.ec_mj_cm2
+                               ? fmax(*best_mj_cm2, support[i])
+                               : *best_mj_cm2;
         }
     }
     return true;
@@ -85,14 +94,83 @@ static bool reaches_down(dv_watch *watch, const dv_body *body, bool *reaches, dv
     return true;
 }
 
+typedef DV_ARRAY(int) places;
+
+// The cured samples that hang together with the first of the list, and the samples around them. It marks
+// their doses with a minus sign.
+static bool flood(float *doses_mj_cm2, const dv_plane *plane, double ec_mj_cm2, places *list,
+                  dv_error *error) {
+    bool done = true;
+    doses_mj_cm2[list->items[0]] *= -1;
+    for (size_t i = 0; done && i < list->count; i++) {
+        const int at = list->items[i];
+        for (int around = 0; done && around < 9 && fabsf(doses_mj_cm2[at]) >= ec_mj_cm2; around++) {
+            const int next =
+                dv_clamp_int(at / plane->columns + around / 3 - 1, 0, plane->rows - 1) * plane->columns +
+                dv_clamp_int(at % plane->columns + around % 3 - 1, 0, plane->columns - 1);
+            if (!signbit(doses_mj_cm2[next])) {
+                doses_mj_cm2[next] = -doses_mj_cm2[next];
+                done = dv_push(list, error, next);
+            }
+        }
+    }
+    return done;
+}
+
+// A body on which no layer is built is still caught if later light cures down to its top. `level` takes the
+// first that does, and else stays.
+static bool find_catch(dv_watch *watch, const dv_body *body, int *level, dv_error *error) {
+    const dv_lighting *lighting = watch->lighting;
+    const dv_level *levels = lighting->levels.items;
+    const double ec_mj_cm2 = lighting->resin.ec_mj_cm2;
+    const dv_body_end *top = &body->top;
+    const int step = (dv_max_int(top->bounds.columns, top->bounds.rows) + MOST_SAMPLES - 1) / MOST_SAMPLES;
+    const int column = (top->column - top->bounds.column) / step + 1;
+    const int row = (top->row - top->bounds.row) / step + 1;
+    dv_plane plane =
+        dv_plane_of_window(&lighting->stack->grid,
+                           (dv_window){top->column - column * step, top->row - row * step,
+                                       top->bounds.columns / step + 3, top->bounds.rows / step + 3},
+                           0);
+    plane.column_step.x_mm *= step;
+    plane.row_step.y_mm *= step;
+    const size_t count = (size_t)plane.columns * (size_t)plane.rows;
+    float *doses = dv_alloc(2 * count, sizeof *doses, error);
+    places near = {0};
+    bool done = doses &&
+                dv_light_probe_add(&watch->probe, body->last_level, body->last_level, &plane, doses, error) &&
+                dv_push(&near, error, row * plane.columns + column) &&
+                flood(doses, &plane, ec_mj_cm2, &near, error);
+    for (int above = body->last_level + 1; done && *level < 0 && (size_t)above < lighting->levels.count;
+         above++) {
+        const double kept = dv_cure_transmission(lighting->resin,
+                                                 1000 * (levels[above].z_mm - levels[body->last_level].z_mm));
+        if (kept * lighting->most_dose_mj_cm2 < FAINTEST_SHARE * ec_mj_cm2) {
+            break;
+        }
+        memset(doses, 0, count * sizeof *doses);
+        done = dv_light_probe_add(&watch->probe, above, above, &plane, doses, error);
+        for (size_t i = 0; i < near.count; i++) {
+            float *summed_mj_cm2 = doses + count + near.items[i];
+            *summed_mj_cm2 += (float)kept * doses[near.items[i]];
+            *level = *summed_mj_cm2 >= ec_mj_cm2 ? above : *level;
+        }
+    }
+    free(doses);
+    free(near.items);
+    return done;
+}
+
 static bool on_body(void *context, const dv_body *body, bool joins, dv_error *error) {
     search *found = context;
     const dv_lighting *lighting = found->watch->lighting;
     const bool is_error = body->volume_mm3 >= LEAST_ERROR_MM3;
     bool reaches = false;
     double support_mj_cm2 = 0;
+    int joining_level = joins ? body->last_level + 1 : -1;
     if (found->probed++ < MOST_PROBED &&
         (!reaches_down(found->watch, body, &reaches, error) ||
+         (!joins && !reaches && !find_catch(found->watch, body, &joining_level, error)) ||
          (is_error && !reaches &&
           !best_support_mj_cm2(found->watch, body, body->first_level - 1, &support_mj_cm2, error)))) {
         return false;
@@ -103,15 +181,16 @@ static bool on_body(void *context, const dv_body *body, bool joins, dv_error *er
     dv_finding finding = dv_body_finding(found->watch, "island", is_error ? DV_ERROR : DV_NOTE, body);
     dv_finding_measure(&finding, body->volume_mm3, LEAST_ERROR_MM3, "mm3");
     dv_finding_say(&finding, "%.3g mm3 cures without touching anything cured before it, ", body->volume_mm3);
-    if (joins) {
-        dv_finding_say(&finding, "and floats until layer %d.",
-                       lighting->levels.items[body->last_level + 1].layer);
+    if (joining_level >= 0) {
+        dv_finding_say(&finding, "and floats until layer %d.", lighting->levels.items[joining_level].layer);
     } else {
         dv_finding_say(&finding, "and never joins the part.");
     }
     finding.last_layer = finding.first_layer;
     const double ec_mj_cm2 = lighting->resin.ec_mj_cm2;
-    if (support_mj_cm2 > NEARLY_CURED_SHARE * ec_mj_cm2 && support_mj_cm2 < ec_mj_cm2) {
+    // Gray smoothing dims a support on purpose, and would dim it more under a longer exposure.
+    if (!lighting->settings->process_gray_smoothing && support_mj_cm2 > NEARLY_CURED_SHARE * ec_mj_cm2 &&
+        support_mj_cm2 < ec_mj_cm2) {
         dv_finding_say(&finding, " What should hold it gets too little light.");
         dv_finding_rests_on_dose(&finding, found->watch, true, ec_mj_cm2 / support_mj_cm2);
         dv_finding_advise(&finding, "Thicken the support, or expose it %g times as long.",
