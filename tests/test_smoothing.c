@@ -1,133 +1,14 @@
 // Smooth faces, measured with the caliper on the predicted part and held against the design's formula.
 #include "dryvat/meniscus.h"
-#include "support/support.h"
+#include "support/faces.h"
 
-#define TOP_DOWN "job.printer=top-down job.resin=si500 "
-#define MENISCI TOP_DOWN "process.meniscus_smoothing=on "
-#define GRAY TOP_DOWN "process.gray_smoothing=on "
 #define ANY_SHAPE "process.shape_tolerance_um=1000 process.kink_tolerance_deg=90 "
 
 static const double TAN_30 = 0.57735026919, PIXEL_MM = 0.10742;
 
-// A convex outline in U and Z. It is extruded along V, 3 mm wide, or turned about the Z axis.
-typedef struct solid {
-    int corners;
-    double outline_mm[6][2];
-    double azimuth_deg; // of U
-    bool is_round;
-} solid;
-
 static const solid RAMP = {5, {{0, 0}, {7.8, 0}, {7.8, 4.8}, {4.2 / 0.57735026919, 4.8}, {0, 0.6}}, 0, false};
-static const solid OVERHANG = {4, {{1, 2.3}, {8, 3.7}, {8, 6}, {1, 6}}, 0, false};
-static const solid POST = {4, {{0, 0}, {2, 0}, {2, 6}, {0, 6}}, 0, false};
-
-static dv_point place(const solid *shape, double u_mm, double v_mm, double z_mm) {
-    const double turn = shape->azimuth_deg * M_PI / 180;
-    return (dv_point){u_mm * cos(turn) - v_mm * sin(turn), u_mm * sin(turn) + v_mm * cos(turn), z_mm};
-}
-
-enum { SIDES = 120 };
-
-static dv_point corner_of(const solid *shape, int corner, int side) {
-    const double *at_mm = shape->outline_mm[corner % shape->corners];
-    const solid turned = {.azimuth_deg = 360.0 * (side % SIDES) / SIDES};
-    return shape->is_round ? place(&turned, at_mm[0], 0, at_mm[1])
-                           : place(shape, at_mm[0], 3 * side - 1.5, at_mm[1]);
-}
-
-static void put_facet(FILE *stream, dv_point a, dv_point b, dv_point c) {
-    const dv_point corners[] = {a, b, c};
-    fputs("facet normal 0 0 0\nouter loop\n", stream);
-    for (int i = 0; i < 3; i++) {
-        fprintf(stream, "vertex %.7f %.7f %.7f\n", corners[i].x_mm + 0.0, corners[i].y_mm + 0.0,
-                corners[i].z_mm);
-    }
-    fputs("endloop\nendfacet\n", stream);
-}
-
-static void write_solids(const char *path, const solid *shapes, int count) {
-    FILE *stream = fopen(path, "w");
-    assert_non_null(stream);
-    fputs("solid test\n", stream);
-    for (const solid *shape = shapes; shape < shapes + count; shape++) {
-        for (int i = 0; i < shape->corners * (shape->is_round ? SIDES : 1); i++) {
-            const int at = i % shape->corners;
-            const int side = i / shape->corners;
-            put_facet(stream, corner_of(shape, at, side), corner_of(shape, at, side + 1),
-                      corner_of(shape, at + 1, side + 1));
-            put_facet(stream, corner_of(shape, at, side), corner_of(shape, at + 1, side + 1),
-                      corner_of(shape, at + 1, side));
-            if (!shape->is_round && at > 0 && at + 1 < shape->corners) {
-                put_facet(stream, corner_of(shape, 0, 0), corner_of(shape, at, 0),
-                          corner_of(shape, at + 1, 0));
-                put_facet(stream, corner_of(shape, 0, 1), corner_of(shape, at + 1, 1),
-                          corner_of(shape, at, 1));
-            }
-        }
-    }
-    fputs("endsolid test\n", stream);
-    fclose(stream);
-}
-
-// A stretch of a face along U, whose design is a straight line.
-typedef struct stretch {
-    bool faces_up;
-    double from_mm, to_mm, z_at_0_mm, slope;
-    double v_mm;
-} stretch;
 
 static const stretch RAMP_FACE = {true, 0.2, 6.2, 0.6, 0.57735026919, 0.3};
-static const stretch OVERHANG_FACE = {false, 3, 7, 2.1, 0.2, 0.3};
-
-typedef struct finish {
-    double mean_um, rms_um, worst_um; // the RMS is about the mean
-} finish;
-
-// The outermost: a stair's blurred edge overhangs a little.
-static double surface_mm(const dv_result *result, const solid *shape, bool faces_up, double u_mm,
-                         double v_mm) {
-    dv_part *part = dv_part_open(result, &failure);
-    dv_interval *solid_mm = NULL;
-    size_t count = 0;
-    assert_done(part &&
-                dv_part_measure(part, place(shape, u_mm, v_mm, 0), place(shape, u_mm, v_mm, 8), &solid_mm,
-                                &count, &failure) &&
-                count > 0);
-    const double z_mm = faces_up ? solid_mm[count - 1].end_mm : solid_mm[0].start_mm;
-    free(solid_mm);
-    dv_part_close(part);
-    return z_mm;
-}
-
-static finish measure(const dv_result *result, const solid *shape, stretch face) {
-    enum { POINTS = 71 };
-    finish found = {0};
-    for (int i = 0; i < POINTS; i++) {
-        const double u_mm = face.from_mm + (face.to_mm - face.from_mm) * (i + 0.5) / POINTS;
-        const double error_um = 1000 * (surface_mm(result, shape, face.faces_up, u_mm, face.v_mm) -
-                                        face.z_at_0_mm - face.slope * u_mm);
-        found.mean_um += error_um / POINTS;
-        found.rms_um += error_um * error_um / POINTS;
-        found.worst_um = fmax(found.worst_um, fabs(error_um));
-    }
-    found.rms_um = sqrt(found.rms_um - found.mean_um * found.mean_um);
-    print_message("    mean %.1f, RMS %.1f, worst %.1f um\n", found.mean_um, found.rms_um, found.worst_um);
-    return found;
-}
-
-static finish finish_of(const char *job, const char *settings, const solid *shape, stretch face) {
-    dv_result *result = simulate(job, settings);
-    const finish found = measure(result, shape, face);
-    assert_int_equal(dv_result_summary(result)->errors + dv_result_summary(result)->warnings, 0);
-    dv_result_free(result);
-    return found;
-}
-
-static void write_bracket(solid arm) {
-    solid post = POST;
-    post.azimuth_deg = arm.azimuth_deg;
-    write_solids("bracket.stl", (solid[]){post, arm}, 2);
-}
 
 TEST(menisci_halve_the_roughness_of_30_degrees_at_any_azimuth) {
     for (solid ramp = RAMP; ramp.azimuth_deg < 360; ramp.azimuth_deg += 127) {
@@ -272,6 +153,54 @@ TEST(a_face_shallower_than_the_contact_angle_is_only_partly_smoothed) {
     dv_result_free(result);
 }
 
+TEST(both_fixes_cure_a_partly_smoothed_slope) {
+    const solid ramp = {5, {{0, 0}, {8, 0}, {8, 2}, {1.5 / 0.21256, 2}, {0, 0.5}}, 0, false};
+    write_solids("ramp.stl", &ramp, 1);
+    dv_result *result = simulate("ramp.stl", MENISCI);
+    const char *fix = find_finding(result, "partly-smoothed")->fix;
+    char settings[2][160];
+    snprintf(settings[0], sizeof settings[0], MENISCI "process.layer_mm=%g",
+             strtod(strstr(fix, "of ") + 3, NULL));
+    snprintf(settings[1], sizeof settings[1], MENISCI "process.shape_tolerance_um=%g",
+             strtod(strstr(fix, "= ") + 2, NULL));
+    dv_result_free(result);
+    for (size_t i = 0; i < DV_COUNT(settings); i++) {
+        result = simulate("ramp.stl", settings[i]);
+        assert_null(find_finding(result, "partly-smoothed"));
+        dv_result_free(result);
+    }
+}
+
+static stretch write_steep_ramp(double slope_deg) {
+    const double slope = tan(slope_deg * M_PI / 180);
+    const solid ramp = {
+        5, {{0, 0}, {3 / slope + 1, 0}, {3 / slope + 1, 3.5}, {3 / slope, 3.5}, {0, 0.5}}, 0, false};
+    write_solids("ramp.stl", &ramp, 1);
+    return (stretch){true, 0.3 / slope, 2.9 / slope, 0.5, slope, 0};
+}
+
+// Many of their layers hold no pixel's centre.
+TEST(steep_slopes_keep_the_tolerance_or_say_that_they_miss_it) {
+    static const double SLOPES_DEG[] = {45, 55, 60, 64};
+    for (size_t i = 0; i < DV_COUNT(SLOPES_DEG); i++) {
+        const finish smooth = finish_of("ramp.stl", MENISCI, &RAMP, write_steep_ramp(SLOPES_DEG[i]));
+        assert_true(smooth.worst_um < 25 + 5 && smooth.rms_um < 100 / sqrt(12) / 2);
+    }
+    const stretch face = write_steep_ramp(64);
+    dv_result *result = simulate("ramp.stl", MENISCI "process.shape_tolerance_um=2");
+    assert_true(measure(result, &RAMP, face).worst_um > 2 + 5);
+    assert_true(find_finding(result, "partly-smoothed")->value > 2 + 5);
+    dv_result_free(result);
+}
+
+TEST(menisci_leave_thin_layers_no_rougher) {
+    for (int slope_deg = 34; slope_deg <= 64; slope_deg += 30) {
+        const stretch face = write_steep_ramp(slope_deg);
+        assert_true(finish_of("ramp.stl", MENISCI "process.layer_mm=0.02", &RAMP, face).rms_um <
+                    20 / sqrt(12));
+    }
+}
+
 TEST(a_pocket_is_left_stepped_until_it_drains) {
     solid bowl = {4, {{1, 0}, {4, 0}, {4, 0.6 + 3 * TAN_30}, {1, 0.6}}, 0, true};
     const stretch inside = {true, 1.3, 3.2, 0.6 - TAN_30, TAN_30, 0};
@@ -318,42 +247,6 @@ TEST(what_cannot_be_smoothed_says_so) {
     assert_refused(try_simulate("post.stl", MENISCI "process.meniscus_rise_mm=0.05"), "thinner");
     dv_result *result = simulate("post.stl", MENISCI "process.gray_smoothing=on");
     assert_non_null(find_finding(result, "nothing-to-smooth"));
-    dv_result_free(result);
-}
-
-TEST(gray_lands_an_overhang_of_1_in_5_on_the_design) {
-    for (solid arm = OVERHANG; arm.azimuth_deg < 200; arm.azimuth_deg += 127) {
-        write_bracket(arm);
-        const finish stairs = finish_of("bracket.stl", TOP_DOWN, &arm, OVERHANG_FACE);
-        const finish smooth = finish_of("bracket.stl", GRAY, &arm, OVERHANG_FACE);
-        assert_true(stairs.mean_um < -1400 && smooth.rms_um < stairs.rms_um / 3);
-        assert_true(smooth.worst_um < 3);
-    }
-}
-
-TEST(gray_allows_for_gamma_light_map_and_bottom_layers) {
-    write_bracket(OVERHANG);
-    write_text("map.csv", "1,1.3,0.8\n0.9,1.4,1\n");
-    assert_true(finish_of("bracket.stl",
-                          GRAY "projector.gamma=2.2 process.bottom_layers=45 process.bottom_exposure_s=5",
-                          &OVERHANG, OVERHANG_FACE)
-                    .worst_um < 4);
-    dv_result *result =
-        simulate("bracket.stl", GRAY "projector.light_map=map.csv projector.columns=100 projector.rows=50");
-    assert_true(measure(result, &OVERHANG, OVERHANG_FACE).worst_um < 4);
-    dv_result_free(result);
-}
-
-TEST(a_part_too_thin_for_the_offset_is_named) {
-    const solid blade = {4, {{1, 2.3}, {8, 3.7}, {8, 3.9}, {1, 3.6}}, 0, false};
-    write_bracket(blade);
-    dv_result *result = simulate("bracket.stl", GRAY);
-    const dv_finding *note = find_finding(result, "too-thin");
-    assert_non_null(note);
-    assert_near(note->x_mm, 8, 0.2);
-    assert_near(note->value, 200, 30);
-    assert_near(note->limit, 635, 0.5);
-    assert_int_equal(dv_result_summary(result)->errors, 0);
     dv_result_free(result);
 }
 
@@ -405,7 +298,8 @@ RUN_TESTS(T(menisci_halve_the_roughness_of_30_degrees_at_any_azimuth),
           T(each_tolerance_sets_the_steps), T(each_step_costs_its_rise_wait_and_second_exposure),
           T(the_menisci_count_in_the_volume),
           T(a_face_shallower_than_the_contact_angle_is_only_partly_smoothed),
-          T(a_pocket_is_left_stepped_until_it_drains), T(a_short_second_exposure_leaves_a_skin),
-          T(what_cannot_be_smoothed_says_so), T(gray_lands_an_overhang_of_1_in_5_on_the_design),
-          T(gray_allows_for_gamma_light_map_and_bottom_layers), T(a_part_too_thin_for_the_offset_is_named),
+          T(both_fixes_cure_a_partly_smoothed_slope),
+          T(steep_slopes_keep_the_tolerance_or_say_that_they_miss_it),
+          T(menisci_leave_thin_layers_no_rougher), T(a_pocket_is_left_stepped_until_it_drains),
+          T(a_short_second_exposure_leaves_a_skin), T(what_cannot_be_smoothed_says_so),
           T(a_job_of_layers_has_its_surface_estimated), T(a_trace_and_a_machine_job_give_the_same_part))

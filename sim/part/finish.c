@@ -1,9 +1,11 @@
 #include "part/finish.h"
 
+#include "job/job.h"
 #include "plan/smoothing.h"
 
 #include <gsl/gsl_fit.h>
 #include <math.h>
+#include <string.h>
 
 enum { SAMPLES_A_LAYER = 200, MOST_SAMPLES = 6000, LEAST_POINTS = 8 };
 enum { BEFORE, AFTER, STATES };
@@ -11,10 +13,15 @@ enum { BEFORE, AFTER, STATES };
 // Below this share of a layer, a face counts as having had no stairs.
 static const double LEAST_ROUGHNESS_SHARE = 0.02;
 
+// The pixels move a wall by up to this share of their size, which the planner does not foresee.
+static const double WALL_PLAY_SHARE = 0.05;
+
 // Of one side's faces, in one state.
 typedef struct finish {
     double squares_mm2, errors_mm;
-    int rough_points, points;
+    int rough_points, points, misses;
+    double allowed_mm, worst_mm;
+    dv_point worst_place;
 } finish;
 
 typedef DV_ARRAY(float) samples;
@@ -69,6 +76,12 @@ static void add_errors(finish *sum, const dv_transect *line, const double *error
         if (!isnan(errors_mm[i])) {
             sum->errors_mm += fabs(errors_mm[i]);
             sum->points++;
+            sum->misses += fabs(errors_mm[i]) > sum->allowed_mm;
+            if (fabs(errors_mm[i]) > sum->worst_mm) {
+                sum->worst_mm = fabs(errors_mm[i]);
+                sum->worst_place = (dv_point){line->start.x_mm + i * line->step.x_mm,
+                                              line->start.y_mm + i * line->step.y_mm, line->design_mm[i]};
+            }
             places[count] = i;
             free_mm[count] = errors_mm[i];
             count += line->faces_up || line->design_mm[i] + errors_mm[i] > layer_mm / 10;
@@ -132,10 +145,63 @@ static bool add_thinner_layers(dv_result *result, const dv_result *plain, const 
                       total_s - time->total_s, "s", error);
 }
 
+static int count_findings(const dv_result *result, const char *kind) {
+    int count = 0;
+    for (size_t i = 0; i < result->remarks.findings.count; i++) {
+        const dv_finding *finding = &result->remarks.findings.items[i];
+        count += strcmp(finding->kind, kind) == 0 ? finding->count : 0;
+    }
+    return count;
+}
+
+// For the misses that the planner has not foreseen.
+static bool check_tolerance(dv_result *result, const finish *sum, dv_error *error) {
+    if (sum->misses <= DV_FORGIVEN_SHARE * sum->points || count_findings(result, "partly-smoothed") > 0) {
+        return true;
+    }
+    const int level = dv_max_int(dv_lighting_level_at(&result->lighting, sum->worst_place.z_mm), 0);
+    const int layer = result->lighting.levels.items[level].layer;
+    dv_finding finding = dv_finding_make("partly-smoothed", DV_NOTE, layer, layer);
+    finding.x_mm = sum->worst_place.x_mm;
+    finding.y_mm = sum->worst_place.y_mm;
+    dv_finding_measure(&finding, 1000 * sum->worst_mm, result->settings->process_shape_tolerance_um, "um");
+    dv_finding_say(&finding,
+                   "A slope is only partly smoothed: the predicted part strays %.0f um from the design. "
+                   "That happens where a wall ends or bends, and on steps too narrow for the pixels.",
+                   finding.value);
+    dv_finding_advise(&finding, "Use smaller pixels, or accept the error.");
+    return dv_remarks_add(&result->remarks, &finding, error);
+}
+
+// The islands of the unsmoothed part are the design's own.
+static bool blame_islands(dv_result *result, dv_result *plain, dv_job *job, const dv_workers *workers,
+                          dv_error *error) {
+    const int islands = count_findings(result, "island");
+    if (islands == 0) {
+        return true;
+    }
+    dv_result_survey_layers(plain);
+    if (!dv_result_cure(plain, job->cured, workers, error)) {
+        return false;
+    }
+    const int own = count_findings(plain, "island");
+    for (size_t i = 0; own < islands && i < result->remarks.findings.count; i++) {
+        dv_finding *finding = &result->remarks.findings.items[i];
+        if (strcmp(finding->kind, "island") == 0) {
+            dv_finding_advise(finding,
+                              " Or set process.gray_smoothing = off: unsmoothed, the part has %d island%s.",
+                              own, own == 1 ? "" : "s");
+        }
+    }
+    return true;
+}
+
 static bool rate_side(dv_result *result, const dv_result *plain, bool faces_up, dv_error *error) {
     const char *group = faces_up ? "meniscus" : "gray";
     const struct dv_smoothing *smoothing = result->smoothing;
-    finish sums[STATES] = {0};
+    const dv_grid *grid = &result->stack->grid;
+    finish sums[STATES] = {[AFTER].allowed_mm = result->settings->process_shape_tolerance_um / 1000 +
+                                                WALL_PLAY_SHARE * fmax(grid->pixel_x_mm, grid->pixel_y_mm)};
     double roughness_um[STATES];
     double error_um[STATES];
     for (int state = 0; state < STATES; state++) {
@@ -153,7 +219,8 @@ static bool rate_side(dv_result *result, const dv_result *plain, bool faces_up, 
     const double least_um = LEAST_ROUGHNESS_SHARE * 1000 * mean_layer_mm(result);
     const bool gains = roughness_um[BEFORE] > least_um && roughness_um[AFTER] < roughness_um[BEFORE];
     return (!faces_up ||
-            add_figure(result, group, "steps", "Steps", (double)smoothing->steps.count, "", error)) &&
+            (check_tolerance(result, &sums[AFTER], error) &&
+             add_figure(result, group, "steps", "Steps", (double)smoothing->steps.count, "", error))) &&
            add_figure(result, group, "roughness_before_um", "RMS roughness without", roughness_um[BEFORE],
                       "um", error) &&
            add_figure(result, group, "roughness_after_um", "RMS roughness with", roughness_um[AFTER], "um",
@@ -174,12 +241,13 @@ bool dv_result_rate_finish(dv_result *result, dv_job *job, const dv_setup *setup
     const dv_settings *settings = result->settings;
     dv_setup *unsmoothed = dv_setup_copy(setup, error);
     dv_result *plain = unsmoothed ? dv_alloc(1, sizeof *plain, error) : NULL;
-    const bool done = plain && dv_setup_set(unsmoothed, "process.gray_smoothing", "off", error) &&
-                      dv_setup_set(unsmoothed, "process.meniscus_smoothing", "off", error) &&
-                      dv_result_run(plain, job, unsmoothed, workers, error) &&
-                      dv_result_derive(plain, error) &&
-                      (!settings->process_meniscus_smoothing || rate_side(result, plain, true, error)) &&
-                      (!settings->process_gray_smoothing || rate_side(result, plain, false, error));
+    const bool done =
+        plain && dv_setup_set(unsmoothed, "process.gray_smoothing", "off", error) &&
+        dv_setup_set(unsmoothed, "process.meniscus_smoothing", "off", error) &&
+        dv_result_run(plain, job, unsmoothed, workers, error) && dv_result_derive(plain, error) &&
+        (!settings->process_meniscus_smoothing || rate_side(result, plain, true, error)) &&
+        (!settings->process_gray_smoothing ||
+         (rate_side(result, plain, false, error) && blame_islands(result, plain, job, workers, error)));
     dv_result_free(plain);
     dv_setup_free(unsmoothed);
     return done;

@@ -46,7 +46,6 @@ static bool judge(dv_result *result, dv_job *job, const dv_workers *workers, dv_
     for (size_t i = 0; done && i < DV_COUNT(CHECKS); i++) {
         done = CHECKS[i](result, workers, error);
     }
-    dv_result_tally(result);
     return done;
 }
 
@@ -58,6 +57,9 @@ dv_result *dv_simulate(dv_job *job, const dv_setup *setup, const dv_run_options 
                     (!result->smoothing || dv_result_rate_finish(result, job, setup, &workers, error)))) {
         dv_result_free(result);
         return NULL;
+    }
+    if (result) {
+        dv_result_tally(result);
     }
     return result;
 }

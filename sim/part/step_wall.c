@@ -7,7 +7,7 @@ enum { HALVINGS = 9, LEAST_FIT_PIXELS = 3, MOST_FIT_PIXELS = 24 };
 
 // Surface tension evens out the pixels' ripple: normal and bend are fitted over this share of the capillary
 // length to each side, to the points that face about the same way.
-static const double FIT_SPAN_LC = 0.5, LEAST_FACING = 0.7;
+static const double FIT_SPAN_LC = 0.5, LEAST_FACING = 0.9;
 static const double LONGEST_FLOOR_LC = 5;
 
 // In pixels: how far before the wall there must be floor, how far beside a point its tangent holds, and how

@@ -4,16 +4,17 @@
 #include "plan/smoother.h"
 #include "plan/step_fit.h"
 
-// A step is tried on about this many of its pixels. A few may miss, as they do along creases; those that miss
-// by much are left as they are sliced.
+// A step is tried on about this many of its pixels. Those that miss by much are left as they are sliced.
 enum { TRIED_PIXELS = 600, LEAST_PIXELS = 4 };
-static const double FORGIVEN_SHARE = 0.02;
 
 // The second exposure's margin over the dose that just cures the meniscus through.
 static const double DOSE_MARGIN = 1.5;
 
 // A step is not made so tall that its second exposure outlasts both the wait and this many normal ones.
 static const double MOST_NORMAL_EXPOSURES = 10;
+
+// Each layer height that is tried for a fix is this share of the one before.
+static const double THINNER_SHARE = 0.95;
 
 // On a steeper face a step's floor is too narrow for the pixels.
 static const double STEEPEST_DEG = 70;
@@ -29,6 +30,7 @@ typedef struct cutter {
     dv_meniscus_table table;
     DV_ARRAY(slope_pixel) slopes;  // from the lowest up
     DV_ARRAY(dv_pillar *) covered; // by the step that is being made
+    DV_ARRAY(const dv_pillar *) on_least_steps;
     double least_gain;
     dv_patch pooled, rough;
 } cutter;
@@ -98,22 +100,34 @@ static int tallest_end(const cutter *work, int first_layer) {
     return end;
 }
 
+static bool find_reach(cutter *work, dv_step_span *span, dv_error *error) {
+    dv_meniscus_curve curve;
+    if (!dv_meniscus_table_get(&work->table, (dv_corner){span->top_mm - span->floor_mm, INFINITY, 0}, &curve,
+                               error)) {
+        return false;
+    }
+    span->reach_mm = curve.reach_mm;
+    return true;
+}
+
 static bool frame(cutter *work, candidate *step, int end_layer, dv_error *error) {
     const double *heights_mm = work->smoother->surface.heights_mm.items;
     step->end_layer = end_layer;
-    step->span = (dv_step_span){heights_mm[step->first_layer], heights_mm[end_layer], 0};
+    step->span = (dv_step_span){heights_mm[step->first_layer], heights_mm[end_layer], 0, false};
     step->end_slope = step->first_slope;
     while (step->end_slope < work->slopes.count &&
            work->slopes.items[step->end_slope].z_mm < step->span.top_mm) {
         step->end_slope++;
     }
-    dv_meniscus_curve curve;
-    if (!dv_meniscus_table_get(
-            &work->table, (dv_corner){step->span.top_mm - step->span.floor_mm, INFINITY, 0}, &curve, error)) {
-        return false;
-    }
-    step->span.reach_mm = curve.reach_mm;
-    return true;
+    return find_reach(work, &step->span, error);
+}
+
+// A meniscus that sags by a layer is as rough as the stairs. Only the user may ask for that.
+static double aimed_tolerance_um(const cutter *work) {
+    const double tolerance_um = work->settings->process_shape_tolerance_um;
+    return dv_is_set_by_user(work->settings, DV_KEY(process, shape_tolerance_um))
+               ? tolerance_um
+               : fmin(tolerance_um, 1000 * work->smoother->surface.layer_mm / 2);
 }
 
 // The golden ratio spreads the first tries over the whole step, so that a bad one is soon given up.
@@ -121,7 +135,7 @@ static bool try_step(cutter *work, const candidate *step, bool *keeps_tolerances
     const size_t count = step->end_slope - step->first_slope;
     const int tries = count < TRIED_PIXELS ? (int)count : TRIED_PIXELS;
     int misses = 0;
-    for (int i = 0; i < tries && misses <= FORGIVEN_SHARE * tries; i++) {
+    for (int i = 0; i < tries && misses <= DV_FORGIVEN_SHARE * tries; i++) {
         const size_t at =
             count <= TRIED_PIXELS ? (size_t)i : (size_t)(fmod(i * 0.6180339887, 1) * (double)count);
         dv_step_fit fit;
@@ -129,22 +143,23 @@ static bool try_step(cutter *work, const candidate *step, bool *keeps_tolerances
                             work->slopes.items[step->first_slope + at].pillar, &fit, error)) {
             return false;
         }
-        misses += !fit.stands || 1000 * fabs(fit.error_mm) > work->settings->process_shape_tolerance_um ||
+        misses += !fit.stands || 1000 * fabs(fit.error_mm) > aimed_tolerance_um(work) ||
                   fit.kink_deg > work->settings->process_kink_tolerance_deg;
     }
-    *keeps_tolerances = tries > 0 && misses <= FORGIVEN_SHARE * tries;
+    *keeps_tolerances = tries > 0 && misses <= DV_FORGIVEN_SHARE * tries;
     return true;
 }
 
-// The share of light in a pixel by the wall, such that the blurred edge of the step's last layer cures up to
-// the contour and no farther.
-static double wall_share(const cutter *work, const candidate *step, const dv_pillar *pillar) {
+// The share of light in a pixel by the wall, such that the blurred edge of a layer brings a share of Ec to
+// the contour.
+static double wall_share(const cutter *work, const candidate *step, const dv_pillar *pillar,
+                         double share_of_ec) {
     const dv_surface *surface = &work->smoother->surface;
     const dv_face *face = &pillar->faces[DV_TOPSIDE];
     const double pixel_mm = dv_surface_pixel_mm(surface);
     const dv_blur blur = {work->settings->projector_blur_sigma_um / 1000 / pixel_mm, 0};
     const double threshold =
-        work->settings->resin_ec_mj_cm2 /
+        share_of_ec * work->settings->resin_ec_mj_cm2 /
         (work->smoother->doses_mj_cm2.items[step->end_layer - 1] * dv_smoother_gain(work->smoother, pillar));
     // The pixel reaches from 0 to 1, and the wall lies below 0.
     const double edge = 0.5 + (face->z_mm - dv_step_wall_contour_mm(surface, step->span, face)) /
@@ -154,14 +169,16 @@ static double wall_share(const cutter *work, const candidate *step, const dv_pil
                                           : edge > 0.5;
 }
 
+// The last layer cures up to the contour. Those below only make up for what its light loses on the way down:
+// with more, the wall would bulge through a steep meniscus.
 static bool shape_wall(cutter *work, const candidate *step, dv_pillar *pillar, dv_error *error) {
-    const double share = wall_share(work, step, pillar);
-    if (share < 1) {
-        const double wall_mm = step->span.top_mm - step->span.floor_mm;
-        pillar->lit_top_mm = fminf(pillar->lit_top_mm, (float)(step->span.floor_mm + share * wall_mm));
-    }
-    return dv_smoother_dim(work->smoother, pillar, DV_TOPSIDE, step->first_layer, step->end_layer, share,
-                           error);
+    const double lost =
+        1 - dv_cure_transmission(dv_settings_resin(work->settings), 1000 * work->smoother->surface.layer_mm);
+    const int last = step->end_layer - 1;
+    return dv_smoother_dim(work->smoother, pillar, DV_TOPSIDE, step->first_layer, last,
+                           wall_share(work, step, pillar, lost), error) &&
+           dv_smoother_dim(work->smoother, pillar, DV_TOPSIDE, last, step->end_layer,
+                           wall_share(work, step, pillar, 1), error);
 }
 
 // The second mask reaches a pixel past the meniscus, so that blur does not starve its ends.
@@ -186,12 +203,13 @@ static bool light_around(cutter *work, const candidate *step, const dv_pillar *p
             done = !on_plate || dv_push(&smoother->second_pixels, error, pixel);
         } else if (other->last_step != number) {
             const dv_face *its = &other->faces[DV_TOPSIDE];
+            const bool is_beside =
+                its->z_mm >= step->span.top_mm || (its->z_mm < step->span.floor_mm && !its->smoothed);
             other->last_step = number;
             pixel.gray = its->gray;
             done = dv_push(&smoother->second_pixels, error, pixel) &&
-                   (its->z_mm < step->span.top_mm || dv_face_steepness(its) < DV_LEAST_STEEPNESS ||
-                    dv_smoother_dim(smoother, other, DV_TOPSIDE, step->first_layer, step->end_layer,
-                                    wall_share(work, step, other), error));
+                   (!is_beside || dv_face_steepness(its) < DV_LEAST_STEEPNESS ||
+                    shape_wall(work, step, other, error));
         }
     }
     return done;
@@ -211,7 +229,8 @@ static bool choose_pixels(cutter *work, const candidate *step, dv_error *error) 
         }
         if (fit.stands && (is_least || fabs(fit.error_mm) <= tolerance_mm + surface->layer_mm / 2)) {
             pillar->wall_slope_deg = (float)fit.wall_slope_deg;
-            if (!dv_push(&work->covered, error, pillar)) {
+            if (!dv_push(&work->covered, error, pillar) ||
+                (is_least && !dv_push(&work->on_least_steps, error, pillar))) {
                 return false;
             }
             if (is_least && fabs(fit.error_mm) > tolerance_mm) {
@@ -249,6 +268,27 @@ static bool make_step(cutter *work, const candidate *step, dv_error *error) {
                                      {.exposure_s = exposure_s, .light = 1}});
 }
 
+// Whether a slope crosses the middle of the step's first layer. On a steep one that layer may hold no pixel's
+// centre: the face is taken down to the step below, or else as far as it covers the pixel.
+static bool meets_slope(const cutter *work, const candidate *step) {
+    const dv_surface *surface = &work->smoother->surface;
+    const struct dv_smoothing *made = work->smoother->plan->smoothing;
+    const bool follows =
+        made->steps.count > 0 && made->steps.items[made->steps.count - 1].end_layer == step->first_layer;
+    const double middle_mm = (step->span.floor_mm + step->span.top_mm) / 2;
+    const double pixel_mm = dv_surface_pixel_mm(surface);
+    const double highest_mm = middle_mm + pixel_mm * tan(STEEPEST_DEG * M_PI / 180);
+    for (size_t i = step->first_slope; i < work->slopes.count && work->slopes.items[i].z_mm < highest_mm;
+         i++) {
+        const dv_face *face = &work->slopes.items[i].pillar->faces[DV_TOPSIDE];
+        const double downhill_pixels = follows ? 1 : face->gray / 255.0 - 0.5;
+        if (face->z_mm - downhill_pixels * pixel_mm * dv_face_steepness(face) < middle_mm) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static bool cut(cutter *work, dv_error *error) {
     const dv_plan *plan = work->smoother->plan;
     const int layers = (int)plan->recipes.count;
@@ -259,7 +299,7 @@ static bool cut(cutter *work, dv_error *error) {
             return false;
         }
         bool found = false;
-        for (int end = step.end_slope > step.first_slope ? tallest_end(work, step.first_layer) : 0;
+        for (int end = meets_slope(work, &step) ? tallest_end(work, step.first_layer) : 0;
              !found && end > step.first_layer; end--) {
             found = end == step.first_layer + 1;
             if (!frame(work, &step, end, error) || (!found && !try_step(work, &step, &found, error))) {
@@ -288,12 +328,40 @@ static bool report_pooled(const cutter *work, dv_error *error) {
     return dv_remarks_add(&work->smoother->plan->remarks, &finding, error);
 }
 
-static bool report_rough(const cutter *work, dv_error *error) {
+// The error goes only roughly as the layers, so each height is tried on the steps of one layer. A step that
+// is no taller than the tolerance cannot miss it.
+static bool find_thinner_layer(cutter *work, double *layer_mm, dv_error *error) {
+    const dv_surface *surface = &work->smoother->surface;
+    const double tolerance_mm = work->settings->process_shape_tolerance_um / 1000;
+    *layer_mm = surface->layer_mm * tolerance_mm / work->rough.worst_value;
+    for (int misses = LEAST_PIXELS; misses >= LEAST_PIXELS && *layer_mm > tolerance_mm;) {
+        *layer_mm = dv_round_down(THINNER_SHARE * *layer_mm);
+        misses = 0;
+        for (size_t i = 0; i < work->on_least_steps.count && misses < LEAST_PIXELS; i++) {
+            const dv_pillar *pillar = work->on_least_steps.items[i];
+            const double floor_mm = *layer_mm * floor(pillar->faces[DV_TOPSIDE].z_mm / *layer_mm);
+            dv_step_span span = {floor_mm, floor_mm + *layer_mm, 0, true};
+            dv_step_fit fit;
+            if (!find_reach(work, &span, error) ||
+                !dv_step_fit_at(surface, &work->table, span, pillar, &fit, error)) {
+                return false;
+            }
+            misses += fit.stands && fabs(fit.error_mm) > tolerance_mm;
+        }
+    }
+    return true;
+}
+
+static bool report_rough(cutter *work, dv_error *error) {
     static const dv_key_id KEYS[] = {DV_KEY(resin, contact_angle_deg), DV_KEY(resin, capillary_height_mm)};
     const dv_settings *settings = work->settings;
     const dv_surface *surface = &work->smoother->surface;
     const double error_um = 1000 * work->rough.worst_value;
     const double slope_deg = atan(dv_face_steepness(&work->rough.worst->faces[DV_TOPSIDE])) * 180 / M_PI;
+    double thinner_mm = 0;
+    if (!find_thinner_layer(work, &thinner_mm, error)) {
+        return false;
+    }
     dv_finding finding = dv_patch_finding(&work->rough, surface, "partly-smoothed");
     dv_finding_measure(&finding, error_um, settings->process_shape_tolerance_um, "um");
     dv_finding_say(
@@ -304,9 +372,8 @@ static bool report_rough(const cutter *work, dv_error *error) {
         slope_deg < settings->resin_contact_angle_deg
             ? "That is shallower than the contact angle, so the meniscus cannot span the step."
             : "It spreads where a floor runs on, and sags at a crease.");
-    dv_finding_advise(&finding, "Use layers of %g mm or less, or accept process.shape_tolerance_um = %g.",
-                      dv_round_down(surface->layer_mm * settings->process_shape_tolerance_um / error_um),
-                      dv_round_up(error_um));
+    dv_finding_advise(&finding, "Use layers of %g mm, or accept process.shape_tolerance_um = %g.",
+                      dv_round_down(thinner_mm), dv_round_up(error_um));
     dv_finding_rests_on(&finding, settings, KEYS, DV_COUNT(KEYS), 1);
     return dv_remarks_add(&work->smoother->plan->remarks, &finding, error);
 }
@@ -342,5 +409,6 @@ bool dv_smoother_cut_steps(dv_smoother *smoother, dv_error *error) {
     dv_meniscus_table_free(&work.table);
     free(work.slopes.items);
     free(work.covered.items);
+    free(work.on_least_steps.items);
     return done;
 }

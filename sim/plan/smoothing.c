@@ -102,13 +102,17 @@ double dv_smoother_gain(const dv_smoother *smoother, const dv_pillar *pillar) {
                            (row + 0.5) / settings->projector_rows);
 }
 
-bool dv_smoother_dim(dv_smoother *smoother, const dv_pillar *pillar, dv_side side, int first_layer,
-                     int end_layer, double share, dv_error *error) {
+bool dv_smoother_dim(dv_smoother *smoother, dv_pillar *pillar, dv_side side, int first_layer, int end_layer,
+                     double share, dv_error *error) {
     const dv_optics *optics = &smoother->plan->optics;
     const int gray = dv_optics_gray_for(optics, share * optics->response[pillar->faces[side].gray]);
-    return share >= 1 || first_layer >= end_layer ||
-           dv_push(&smoother->caps, error,
-                   (dv_gray_cap){pillar->column, pillar->row, first_layer, end_layer, (uint8_t)gray});
+    if (share >= 1 || first_layer >= end_layer) {
+        return true;
+    }
+    const dv_gray_cap cap = {pillar->column, pillar->row,   first_layer,
+                             end_layer,      (uint8_t)gray, pillar->last_cap};
+    pillar->last_cap = (int)smoother->caps.count + 1;
+    return dv_push(&smoother->caps, error, cap);
 }
 
 void dv_patch_add(dv_patch *patch, const dv_pillar *pillar, int layer, double value) {

@@ -17,6 +17,9 @@ typedef struct dv_step {
     dv_shot shot;
 } dv_step;
 
+// Of a slope, this much may miss the tolerances, as it does along creases.
+#define DV_FORGIVEN_SHARE 0.02
+
 enum { DV_TRANSECT_POINTS = 40 };
 
 // A straight line up a smoothed face, along which its finish is measured.

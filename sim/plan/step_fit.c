@@ -4,6 +4,9 @@
 static const double BEND_SPAN_LC = 0.5;
 static const double LONGEST_WALK_LC = 5, SAME_HEIGHT_MM = 1e-4, SHARPEST_BEND = 0.1;
 
+// The pixels cannot draw a step whose floor is narrower than this.
+static const double LEAST_FLOOR_PIXELS = 0.4;
+
 typedef enum arrival { AT_HEIGHT, AT_EDGE, AT_FLAT, LOST } arrival;
 
 typedef struct walker {
@@ -77,8 +80,13 @@ static double bend_per_mm(const dv_surface *surface, const dv_pillar *pillar, do
     return drop_mm / (steepness * span_mm * span_mm);
 }
 
-static bool is_ledge_at(const dv_pillar *pillar, double z_mm) {
-    return pillar && is_flat(pillar) && fabs(pillar->faces[DV_TOPSIDE].stair_mm - z_mm) < SAME_HEIGHT_MM;
+static bool is_ledge_at(dv_step_span span, const dv_pillar *pillar, double z_mm) {
+    if (!pillar || !is_flat(pillar)) {
+        return false;
+    }
+    const dv_face *face = &pillar->faces[DV_TOPSIDE];
+    return span.is_resliced ? fabs(face->z_mm - z_mm) < (span.top_mm - span.floor_mm) / 2
+                            : fabs(face->stair_mm - z_mm) < SAME_HEIGHT_MM;
 }
 
 // Another pillar of the pixel that starts within the step would shade the meniscus.
@@ -100,7 +108,7 @@ static bool has_wall(const dv_surface *surface, dv_step_span span, const dv_pill
     const arrival up = walk(surface, span.top_mm, 1, longest_mm, wall);
     return up == AT_HEIGHT
                ? wall->ahead && 4 * wall->ahead->faces[DV_TOPSIDE].gray >= 3 * pillar->faces[DV_TOPSIDE].gray
-               : up == AT_FLAT && is_ledge_at(wall->ahead, span.top_mm);
+               : up == AT_FLAT && is_ledge_at(span, wall->ahead, span.top_mm);
 }
 
 bool dv_step_fit_at(const dv_surface *surface, dv_meniscus_table *table, dv_step_span span,
@@ -111,13 +119,15 @@ bool dv_step_fit_at(const dv_surface *surface, dv_meniscus_table *table, dv_step
     walker wall = start;
     walker toe = start;
     *fit = (dv_step_fit){0};
-    if (!has_wall(surface, span, pillar, &wall, LONGEST_WALK_LC * lc_mm)) {
+    if (span.top_mm - span.floor_mm <
+            LEAST_FLOOR_PIXELS * dv_surface_pixel_mm(surface) * dv_face_steepness(face) ||
+        !has_wall(surface, span, pillar, &wall, LONGEST_WALK_LC * lc_mm)) {
         return true;
     }
     const arrival down = walk(surface, span.floor_mm, -1, LONGEST_WALK_LC * lc_mm, &toe);
-    const bool on_ledge = span.floor_mm == 0 || is_ledge_at(toe.ahead, span.floor_mm);
+    const bool on_ledge = span.floor_mm == 0 || is_ledge_at(span, toe.ahead, span.floor_mm);
     if (down == LOST || (toe.ahead && toe.ahead->pooled) ||
-        (down == AT_FLAT && !is_ledge_at(toe.ahead, span.floor_mm)) ||
+        (down == AT_FLAT && !is_ledge_at(span, toe.ahead, span.floor_mm)) ||
         (span.floor_mm > 0 &&
          surface->heights_mm.items[pillar->first_layer] > span.floor_mm - SAME_HEIGHT_MM) ||
         is_roofed(surface, span, pillar)) {

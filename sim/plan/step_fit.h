@@ -7,6 +7,7 @@
 typedef struct dv_step_span {
     double floor_mm, top_mm; // heights above the plate
     double reach_mm;         // of its meniscus on a long floor at a straight wall
+    bool is_resliced;        // it is one layer of another height than the job's
 } dv_step_span;
 
 typedef struct dv_step_fit {

@@ -119,7 +119,6 @@ static void change_gray(sweep *work, int layer, int index, int before, int after
         const voids *empty = &work->empty[layer % 2];
         const dv_span *span = dv_spans_find(&empty->spans, pillar->column, pillar->row);
         pillar->last_layer = layer - 1;
-        pillar->lit_top_mm = face->stair_mm;
         pillar->pooled = span && dv_find_root(work->parents.items, node_of(empty, span)) != OUTSIDE;
     }
 }
@@ -235,15 +234,17 @@ void dv_surface_free(dv_surface *surface) {
     *surface = (dv_surface){0};
 }
 
+int dv_surface_topmost(const dv_surface *surface, int column, int row) {
+    const dv_window *bounds = &surface->bounds;
+    const bool inside = column >= bounds->column && column < bounds->column + bounds->columns &&
+                        row >= bounds->row && row < bounds->row + bounds->rows;
+    return inside ? *topmost_at(surface, column, row) : -1;
+}
+
 dv_pillar *dv_surface_find(const dv_surface *surface, dv_side side, int column, int row, double z_mm,
                            double reach_mm) {
-    const dv_window *bounds = &surface->bounds;
-    if (column < bounds->column || column >= bounds->column + bounds->columns || row < bounds->row ||
-        row >= bounds->row + bounds->rows) {
-        return NULL;
-    }
     dv_pillar *nearest = NULL;
-    for (int at = *topmost_at(surface, column, row); at >= 0; at = surface->pillars.items[at].below) {
+    for (int at = dv_surface_topmost(surface, column, row); at >= 0; at = surface->pillars.items[at].below) {
         const double apart_mm = fabs(surface->pillars.items[at].faces[side].z_mm - z_mm);
         if (apart_mm <= reach_mm) {
             reach_mm = apart_mm;

@@ -23,7 +23,7 @@ typedef struct dv_pillar {
     int below; // the next pillar down, or -1
     dv_face faces[DV_SIDE_COUNT];
     bool pooled;          // resin that stands on it has no way to drain
-    float lit_top_mm;     // where its light ends once the steps are cut
+    int last_cap;         // of those that dim it, from 1
     float wall_slope_deg; // at the top of the meniscus that covers it
     int last_step;        // the last whose second mask holds it, from 1
 } dv_pillar;
@@ -32,8 +32,8 @@ typedef struct dv_pillar {
 typedef struct dv_surface {
     dv_grid grid;
     dv_window bounds;
-    int *topmost; // for each pixel of the bounds, a pillar or -1
-    DV_ARRAY(dv_pillar) pillars;
+    int *topmost;                // for each pixel of the bounds, a pillar or -1
+    DV_ARRAY(dv_pillar) pillars; // in the order of their first layers
     DV_ARRAY(double) heights_mm; // where each layer starts, and where the last one ends
     double layer_mm;             // the thickest
 } dv_surface;
@@ -45,6 +45,9 @@ void dv_surface_free(dv_surface *surface);
 // Its two ways to place the faces between the layers.
 void dv_surface_place_on_mesh(dv_surface *surface, const struct dv_job *job);
 bool dv_surface_place_by_stairs(dv_surface *surface, dv_side side, dv_error *error);
+
+// The highest pillar of any pixel, or -1.
+int dv_surface_topmost(const dv_surface *surface, int column, int row);
 
 // The pixel's pillar whose face on that side is nearest to a height, if it is within `reach_mm`.
 dv_pillar *dv_surface_find(const dv_surface *surface, dv_side side, int column, int row, double z_mm,
