@@ -48,6 +48,25 @@ TEST(a_part_too_thin_for_the_offset_is_named) {
 
 static const solid TAPER = {4, {{1, 3}, {10, 3}, {10, 3.8}, {1, 5.7}}, 0, false};
 
+// No dimmed layer leaves liquid under it. At a stair's blurred edge the caliper may pass a sliver.
+static void assert_is_one_solid(const dv_result *result, const solid *arm) {
+    dv_part *part = dv_part_open(result, &failure);
+    const double turn = arm->azimuth_deg * M_PI / 180;
+    int broken = 0;
+    for (int i = 0; i < 40; i++) {
+        const dv_point from = {(2.5 + 0.17 * i) * cos(turn), (2.5 + 0.17 * i) * sin(turn), 0};
+        dv_interval *solid_mm = NULL;
+        size_t count = 0;
+        assert_done(
+            dv_part_measure(part, from, (dv_point){from.x_mm, from.y_mm, 8}, &solid_mm, &count, &failure));
+        broken += count != 1;
+        free(solid_mm);
+    }
+    print_message("    %d of 40 lines are broken\n", broken);
+    assert_true(broken <= 8);
+    dv_part_close(part);
+}
+
 TEST(a_thin_tip_is_held_by_its_root) {
     for (solid arm = TAPER; arm.azimuth_deg < 200; arm.azimuth_deg += 127) {
         write_bracket(arm);
@@ -57,7 +76,8 @@ TEST(a_thin_tip_is_held_by_its_root) {
         assert_non_null(note);
         assert_near(note->value, measure(result, &arm, (stretch){false, 2.4, 9.5, 3, 0, 0}).worst_um, 10);
         // Endless layers of 1.15 Ec from 0.7 mm above the underside on.
-        assert_true(note->value < 521 * log(1.15 / (1 - exp(-100.0 / 521))) - 700 + 1);
+        assert_true(note->value < 521 * log(1.15 / (1 - exp(-100.0 / 521))) - 700);
+        assert_is_one_solid(result, &arm);
         dv_result_free(result);
     }
     write_bracket((solid){4, {{1, 3}, {10, 3}, {10, 5.7}, {1, 5.7}}, 0, false});

@@ -127,7 +127,7 @@ TEST(the_menisci_count_in_the_volume) {
     dv_part *part = dv_part_open(result, &failure);
     const dv_grid *grid = dv_result_grid(result);
     const dv_window window = {-3, -3, grid->columns + 6, grid->rows + 6};
-    float *solid_at = calloc((size_t)(window.columns * window.rows), sizeof *solid_at);
+    float *solid_at = calloc((size_t)window.columns * (size_t)window.rows, sizeof *solid_at);
     assert_true(part && solid_at);
     double volume_ml = 0;
     for (int slice = 0; slice < 192; slice++) {

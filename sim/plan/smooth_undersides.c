@@ -8,6 +8,9 @@ static const double STEEPEST_THIN_FACE = 2;
 
 // A layer cures on its own with this many times Ec, blur allowed for.
 static const double BONDING_MARGIN = 1.15;
+
+// A layer that holds a tip gets this many times the dose that cures it through, as grays are rounded.
+static const double THROUGH_MARGIN = 1.03;
 enum { LEAST_PATCH_PIXELS = 4, WALL_PIXELS = 2 };
 
 // Light from farther above an underside than this many Dp is left out.
@@ -96,6 +99,23 @@ static bool shapes_step(const solver *work, const dv_pillar *pillar, int layer) 
                WALL_PIXELS * dv_surface_pixel_mm(&work->smoother->surface) * dv_face_steepness(top);
 }
 
+// The least light of a layer that holds a tip. With what the layer above lends it, it cures through.
+static double holding_share(const solver *work, int layer, int top_layer, double ec_mj_cm2) {
+    const int above = layer + 1;
+    const double lent_mj_cm2 = layer < top_layer
+                                   ? work->transmissions[above] *
+                                         fmin(work->tiers[above].most * work->doses_mj_cm2[above], ec_mj_cm2)
+                                   : 0;
+    const double through_mj_cm2 = THROUGH_MARGIN * ec_mj_cm2 / work->transmissions[layer] - lent_mj_cm2;
+    return fmin(fmax(BONDING_MARGIN * ec_mj_cm2, through_mj_cm2) / work->doses_mj_cm2[layer],
+                work->tiers[layer].most);
+}
+
+static bool sags(const solver *work, foot start, double ec_mj_cm2) {
+    return work->dp_mm * log(start.dose_mj_cm2 / ec_mj_cm2) >
+           LEAST_SAG_SHARE * work->smoother->surface.layer_mm;
+}
+
 static foot solve_foot(const solver *work, const dv_pillar *pillar, int top_layer, beam above,
                        double ec_mj_cm2) {
     const dv_face *face = &pillar->faces[DV_UNDERSIDE];
@@ -112,13 +132,11 @@ static foot solve_foot(const solver *work, const dv_pillar *pillar, int top_laye
         tier *own = &work->tiers[layer];
         kept *= work->transmissions[layer];
         own->dose_mj_cm2 = kept * work->doses_mj_cm2[layer];
-        own->least = layer < timing->due_layer
-                         ? 0
-                         : fmin(BONDING_MARGIN * ec_mj_cm2 / work->doses_mj_cm2[layer], own->most);
+        own->least = layer < timing->due_layer ? 0 : holding_share(work, layer, top_layer, ec_mj_cm2);
         start.dose_mj_cm2 += own->least * own->dose_mj_cm2;
     }
     // Where the underside is too low anyway, the menisci above it are not spoilt as well.
-    for (int layer = top_layer; start.dose_mj_cm2 > ec_mj_cm2 && layer > timing->first_layer &&
+    for (int layer = top_layer; sags(work, start, ec_mj_cm2) && layer > timing->first_layer &&
                                 layer >= timing->due_layer && shapes_step(work, pillar, layer);
          layer--) {
         tier *own = &work->tiers[layer];
@@ -185,15 +203,14 @@ static bool dim_pillar(solver *work, dv_pillar *pillar, foot start, double ec_mj
     dv_face *face = &pillar->faces[DV_UNDERSIDE];
     const int top = start.top_layer;
     const int first_lit = dv_min_int(timing->due_layer, start.layer);
-    const double sag_mm = work->dp_mm * log(start.dose_mj_cm2 / ec_mj_cm2);
     face->smoothed = true;
     if (first_lit == top && work->tiers[top].dose_mj_cm2 > ec_mj_cm2 &&
         dv_face_steepness(face) < STEEPEST_THIN_FACE &&
         face->gray >= plan->stack->shapes[plan->recipes.items[top].design].peak_gray) {
         dv_patch_add(&work->thin, pillar, pillar->first_layer, face->z_mm - pillar->faces[DV_TOPSIDE].z_mm);
     }
-    if (first_lit < start.layer && sag_mm > LEAST_SAG_SHARE * smoother->surface.layer_mm) {
-        dv_patch_add(&work->sagging, pillar, first_lit, sag_mm);
+    if (first_lit < start.layer && sags(work, start, ec_mj_cm2)) {
+        dv_patch_add(&work->sagging, pillar, first_lit, work->dp_mm * log(start.dose_mj_cm2 / ec_mj_cm2));
     }
     if (timing->floats) {
         dv_patch_add(&work->floating, pillar, timing->first_layer, -timing->first_layer);
