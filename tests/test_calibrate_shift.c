@@ -70,7 +70,7 @@ static void take(const char *path, shot view, double gain) {
         }
     }
     dv_bytes png =
-        make_raw_png((raw_png){COLUMNS, ROWS, view.bits > 8 ? 16 : 8, 0, lines.items, lines.count});
+        make_raw_png((raw_png){COLUMNS, ROWS, view.bits > 8 ? 16 : 8, 0, lines.items, lines.count}, 0);
     write_bytes(path, png.items, png.count);
     free(png.items);
     free(lines.items);

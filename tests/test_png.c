@@ -37,7 +37,7 @@ TEST(the_fast_path_agrees_with_libpng_under_every_filter) {
                                                          pixels[row - 1][x - 1]));
             }
         }
-        const dv_bytes png = make_raw_png((raw_png){columns, ROWS, 8, 0, lines, size});
+        const dv_bytes png = make_raw_png((raw_png){columns, ROWS, 8, 0, lines, size}, trial / 6 % 2 * 6);
         bool both_read = false;
         assert_true(png_paths_agree(png.items, png.count, &both_read) && both_read);
         dv_png_decoder decoder = {0};
@@ -51,6 +51,44 @@ TEST(the_fast_path_agrees_with_libpng_under_every_filter) {
         dv_png_decoder_free(&decoder);
         free(png.items);
     }
+}
+
+// Runs of all lengths, and repeats from as far back as a copy reaches. Rare values get the longest codes.
+TEST(inflating_into_runs_agrees_with_libdeflate) {
+    static uint8_t bytes[400000];
+    uint64_t seed = 5;
+    for (int trial = 0; trial < 120; trial++) {
+        const size_t size = 100 + random_below(&seed, trial % 3 ? sizeof bytes - 100 : 400);
+        for (size_t at = 0; at < size;) {
+            const size_t back =
+                random_below(&seed, 3) == 0 ? random_below(&seed, 2U << random_below(&seed, 15)) : 0;
+            const uint8_t value = (uint8_t)random_below(&seed, 2U << random_below(&seed, 8));
+            const size_t length =
+                1 + random_below(&seed, back < 500 && back > 0 ? 20 : 2U << random_below(&seed, 12));
+            for (const size_t end = at + length; at < end && at < size; at++) {
+                bytes[at] = back > 0 && back <= at ? bytes[at - back] : value;
+            }
+        }
+        const dv_bytes stream = deflated(bytes, size, 1 + trial % 11);
+        bool both_read = false;
+        assert_true(inflaters_agree(stream.items, stream.count, &both_read) && both_read);
+        free(stream.items);
+    }
+}
+
+TEST(a_dithered_image_is_left_to_libdeflate) {
+    enum { SIDE = 201 };
+    static uint8_t lines[SIDE * (SIDE + 1)];
+    for (size_t i = 0; i < sizeof lines; i++) {
+        lines[i] = i % 2 * 255;
+    }
+    const dv_bytes stream = deflated(lines, sizeof lines, 6);
+    const dv_bytes png = make_raw_png((raw_png){SIDE, SIDE, 8, 0, lines, sizeof lines}, 6);
+    bool both_read = false;
+    assert_true(inflaters_agree(stream.items, stream.count, &both_read) && !both_read);
+    assert_true(png_paths_agree(png.items, png.count, &both_read) && both_read);
+    free(stream.items);
+    free(png.items);
 }
 
 enum { COLUMNS = 13, ROWS = 9 };
@@ -124,7 +162,7 @@ TEST(every_colour_type_and_depth_gives_the_same_grays) {
 }
 
 static void assert_png_refused(raw_png image, size_t damaged_byte, const char *words) {
-    const dv_bytes png = make_raw_png(image);
+    const dv_bytes png = make_raw_png(image, 0);
     png.items[damaged_byte] ^= damaged_byte > 0;
     bool read = false;
     png_paths_agree(png.items, png.count, &read);
@@ -143,6 +181,7 @@ TEST(a_png_that_lies_is_refused_before_memory_is_taken) {
     assert_png_refused((raw_png){100000, 100000, 8, 0, lines, 6}, 0, "past the limit");
 }
 
-RUN_TESTS(T(the_fast_path_agrees_with_libpng_under_every_filter),
+RUN_TESTS(T(inflating_into_runs_agrees_with_libdeflate), T(a_dithered_image_is_left_to_libdeflate),
+          T(the_fast_path_agrees_with_libpng_under_every_filter),
           T(every_colour_type_and_depth_gives_the_same_grays),
           T(a_png_that_lies_is_refused_before_memory_is_taken))

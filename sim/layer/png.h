@@ -1,12 +1,14 @@
 // PNG images to and from runs.
 #pragma once
 
+#include "layer/inflate_runs.h"
 #include "layer/mask.h"
 
 // One thread's scratch memory. Starts zeroed.
 typedef struct dv_png_decoder {
     struct libdeflate_decompressor *inflater;
     dv_bytes joined, pixels;
+    dv_byte_runs runs;
 } dv_png_decoder;
 
 bool dv_is_png(const uint8_t *bytes, size_t size);

@@ -1,5 +1,5 @@
-// The fast path for what slicers write: 8-bit gray, not interlaced. libdeflate inflates, and the row filters
-// are undone in stretches, since nearly all of a layer is flat.
+// The fast path for what slicers write: 8-bit gray, not interlaced. Nearly all of a layer is flat, so it is
+// inflated into runs if it can be, and else by libdeflate, and the row filters are undone in stretches.
 #include "layer/png.h"
 
 #include <libdeflate.h>
@@ -39,7 +39,7 @@ bool dv_png_size(const uint8_t *bytes, size_t size, int *columns, int *rows, dv_
 
 // Joins the image data, and tells whether a chunk calls for the general path.
 static bool join_chunks(const uint8_t *bytes, size_t size, dv_bytes *joined, bool *plain, dv_error *error) {
-    if (!dv_reserve(joined, size, error)) {
+    if (!dv_reserve(joined, size + DV_INFLATE_PADDING_BYTES, error)) {
         return false;
     }
     joined->count = 0;
@@ -54,6 +54,7 @@ static bool join_chunks(const uint8_t *bytes, size_t size, dv_bytes *joined, boo
             return dv_fail(error, "the PNG is damaged: the chunk at byte %zu fails its checksum", at);
         }
         if (memcmp(type, "IEND", 4) == 0) {
+            memset(joined->items + joined->count, 0, DV_INFLATE_PADDING_BYTES);
             return true;
         }
         if (memcmp(type, "IDAT", 4) == 0) {
@@ -107,38 +108,78 @@ static void unfilter(int filter, uint8_t *line, const uint8_t *above, size_t col
     }
 }
 
+// A line is its filter's byte, and then its residuals. Both lines keep their pixels, after a dark one.
+static bool put_line(dv_mask *mask, uint8_t *line, const uint8_t *above, dv_error *error) {
+    const int filter = line[0];
+    line[0] = 0;
+    if (filter > FILTER_PAETH) {
+        return dv_fail(error, "the PNG is damaged: row %d has the unknown filter %d", mask->next_row + 1,
+                       filter);
+    }
+    if (filter != FILTER_NONE) {
+        unfilter(filter, line + 1, above + 1, (size_t)mask->columns);
+    }
+    return dv_mask_put_row(mask, line + 1, error);
+}
+
+// Only a row that is filtered becomes pixels, and the one above it.
+static bool decode_runs(dv_png_decoder *decoder, dv_mask *mask, dv_error *error) {
+    const uint32_t stride = (uint32_t)mask->columns + 1;
+    const uint32_t *ends = decoder->runs.ends.items;
+    const uint8_t *values = decoder->runs.values.items;
+    bool done = dv_resize(&decoder->pixels, 2 * stride, error);
+    bool has_above = false;
+    for (uint32_t row = 0, run = 1; done && row < (uint32_t)mask->rows; row++) {
+        const uint32_t start = row * stride;
+        uint8_t *line = decoder->pixels.items + (row % 2 ? stride : 0);
+        uint8_t *above = decoder->pixels.items + (row % 2 ? 0 : stride);
+        run += ends[run] == start;
+        const bool is_filtered = values[run] != FILTER_NONE;
+        for (uint32_t at = start + !is_filtered, end = 0; done && end < start + stride; at = end) {
+            const uint8_t value = values[run];
+            end = ends[run] < start + stride ? ends[run++] : start + stride;
+            if (is_filtered) {
+                memset(line + (at - start), value, end - at);
+            } else {
+                done = dv_mask_put(mask, value, end - at, error);
+            }
+        }
+        if (is_filtered && !has_above) {
+            dv_mask_paint(mask, (dv_window){-1, (int)row - 1, (int)stride, 1}, above);
+        }
+        done = done && (!is_filtered || put_line(mask, line, above, error));
+        has_above = is_filtered;
+    }
+    return done;
+}
+
 static bool decode_plain(dv_png_decoder *decoder, dv_mask *mask, dv_error *error) {
     const size_t stride = (size_t)mask->columns + 1;
     const size_t size = stride * (size_t)mask->rows;
-    const dv_bytes *joined = &decoder->joined;
+    // The chunks' checksums cover the stream, so the zlib wrapper and its slower one are passed over.
+    const uint8_t *stream = decoder->joined.items + 2;
+    const size_t stream_size = decoder->joined.count - 2;
+    if (dv_inflate_runs(stream, stream_size, (uint32_t)size, &decoder->runs)) {
+        return decode_runs(decoder, mask, error);
+    }
     if (!decoder->inflater && !(decoder->inflater = libdeflate_alloc_decompressor())) {
         return dv_fail(error, "out of memory");
     }
     if (!dv_resize(&decoder->pixels, stride + size, error)) {
         return false;
     }
-    // The chunks' checksums cover the stream, so the zlib wrapper and its slower one are passed over.
     uint8_t *line = decoder->pixels.items + stride;
-    if (libdeflate_deflate_decompress(decoder->inflater, joined->items + 2, joined->count - 2, line, size,
-                                      NULL) != LIBDEFLATE_SUCCESS) {
+    if (libdeflate_deflate_decompress(decoder->inflater, stream, stream_size, line, size, NULL) !=
+        LIBDEFLATE_SUCCESS) {
         return dv_fail(error, "the PNG is damaged: its data does not inflate to %d x %d pixels",
                        mask->columns, mask->rows);
     }
     memset(decoder->pixels.items, 0, stride); // the dark row above the first
-    for (int row = 0; row < mask->rows; row++, line += stride) {
-        const int filter = line[0];
-        line[0] = 0; // the dark pixel left of the first
-        if (filter > FILTER_PAETH) {
-            return dv_fail(error, "the PNG is damaged: row %d has the unknown filter %d", row + 1, filter);
-        }
-        if (filter != FILTER_NONE) {
-            unfilter(filter, line + 1, line + 1 - stride, stride - 1);
-        }
-        if (!dv_mask_put_row(mask, line + 1, error)) {
-            return false;
-        }
+    bool done = true;
+    for (int row = 0; done && row < mask->rows; row++, line += stride) {
+        done = put_line(mask, line, line - stride, error);
     }
-    return true;
+    return done;
 }
 
 bool dv_png_decode(dv_png_decoder *decoder, const uint8_t *bytes, size_t size, dv_mask *mask,
@@ -166,5 +207,6 @@ void dv_png_decoder_free(dv_png_decoder *decoder) {
     libdeflate_free_decompressor(decoder->inflater);
     free(decoder->joined.items);
     free(decoder->pixels.items);
+    dv_byte_runs_free(&decoder->runs);
     *decoder = (dv_png_decoder){0};
 }

@@ -80,7 +80,7 @@ static bool feed_png(const feeding_target *target, const uint8_t *bytes, size_t 
     const uint32_t columns = size > 0 ? bytes[0] + 1U : 1;
     const uint32_t rows = size > 0 ? (uint32_t)(size - 1) / (columns + 1) : 0;
     const dv_bytes made =
-        make_raw_png((raw_png){columns, rows, 8, 0, bytes + (size > 0), rows * (columns + 1)});
+        make_raw_png((raw_png){columns, rows, 8, 0, bytes + (size > 0), rows * (columns + 1)}, 1);
     bool read[2] = {false, false};
     if (!png_paths_agree(made.items, made.count, &read[0]) || !png_paths_agree(file.items, size, &read[1])) {
         fail_at(__FILE__, __LINE__, "the fast path and libpng differ");
@@ -88,6 +88,15 @@ static bool feed_png(const feeding_target *target, const uint8_t *bytes, size_t 
     free(file.items);
     free(made.items);
     return read[0] || read[1];
+}
+
+static bool feed_stream(const feeding_target *target, const uint8_t *bytes, size_t size) {
+    (void)target;
+    bool read = false;
+    if (!inflaters_agree(bytes, size, &read)) {
+        fail_at(__FILE__, __LINE__, "the runs and libdeflate differ");
+    }
+    return read || dv_fail(&failure, "it is left to libdeflate");
 }
 
 static bool feed_sheet(const feeding_target *target, const uint8_t *bytes, size_t size) {
@@ -131,6 +140,7 @@ const feeding_target FEEDING_TARGETS[] = {
     {"zip", "png.zip", {"png.zip"}, {"sl1.zip", "cws.zip"}, feed_files},
     {"stl", "small.stl", {"small.stl"}, {"ascii.stl"}, feed_files},
     {"png", "png/layer9.png", {"png/layer9.png"}, {"rows.bin"}, feed_png},
+    {"inflate", "stream.bin", {"stream.bin"}, {NULL}, feed_stream},
     {"sheet", "plain.csv", {"plain.csv"}, {"wide.csv"}, feed_sheet},
     {"scenario", "scenario.ini", {"scenario.ini"}, {NULL}, feed_scenario},
     {0}};
@@ -165,6 +175,11 @@ void write_feeding_files(void) {
     write_bytes("short.goo", start, goo.count - GOO_HEADER_ADDRESS + GOO_MAGIC_BYTES);
     free(goo.items);
     write_bytes("rows.bin", "\3\0\1\2\0\0\1\5\0\0\0\2\0\0\7\0\3\0\0\0\1\4\0\11\0\0", 26);
+    const dv_bytes mesh = read_bytes("ascii.stl");
+    const dv_bytes stream = deflated(mesh.items, mesh.count, 6);
+    write_bytes("stream.bin", stream.items, stream.count);
+    free(mesh.items);
+    free(stream.items);
     write_text("plain.csv", "Run 3\n\n# dry\n\"Dose (mJ/cm\xC2\xB2)\";Depth\r\n1,5;20\r\n3;\"45.5\";\n");
     write_bytes("wide.csv",
                 "\xFF\xFE"

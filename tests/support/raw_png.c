@@ -11,11 +11,11 @@ static void add_chunk(dv_bytes *png, const char *type, const void *data, size_t 
                 dv_append(png, data, size, &failure) && dv_append(png, "sum.", 4, &failure));
 }
 
-dv_bytes make_raw_png(raw_png image) {
+dv_bytes make_raw_png(raw_png image, int level) {
     const uint32_t sides[] = {htonl(image.columns), htonl(image.rows)};
     uint8_t header[13] = {[8] = image.depth, [9] = image.colour_type};
     memcpy(header, sides, sizeof sides);
-    struct libdeflate_compressor *deflater = libdeflate_alloc_compressor(0);
+    struct libdeflate_compressor *deflater = libdeflate_alloc_compressor(level);
     dv_bytes data = {0};
     dv_bytes png = {0};
     assert_done(dv_resize(&data, libdeflate_zlib_compress_bound(deflater, image.size), &failure) &&
@@ -64,5 +64,38 @@ bool png_paths_agree(const uint8_t *bytes, size_t size, bool *both_read) {
     dv_png_decoder_free(&decoder);
     dv_mask_free(&fast);
     dv_mask_free(&general);
+    return same;
+}
+
+dv_bytes deflated(const uint8_t *bytes, size_t size, int level) {
+    struct libdeflate_compressor *deflater = libdeflate_alloc_compressor(level);
+    dv_bytes stream = {0};
+    assert_done(dv_resize(&stream, libdeflate_deflate_compress_bound(deflater, size), &failure));
+    stream.count = libdeflate_deflate_compress(deflater, bytes, size, stream.items, stream.count);
+    libdeflate_free_compressor(deflater);
+    return stream;
+}
+
+bool inflaters_agree(const uint8_t *stream, size_t size, bool *both_read) {
+    static uint8_t expected[1 << 19];
+    struct libdeflate_decompressor *library = libdeflate_alloc_decompressor();
+    size_t count = 0;
+    const bool is_sound = libdeflate_deflate_decompress(library, stream, size, expected, sizeof expected,
+                                                        &count) == LIBDEFLATE_SUCCESS;
+    libdeflate_free_decompressor(library);
+    uint8_t *padded = dv_alloc(size + DV_INFLATE_PADDING_BYTES, 1, &failure);
+    assert_done(padded);
+    dv_copy_bytes(padded, stream, size);
+    dv_byte_runs runs = {0};
+    *both_read =
+        dv_inflate_runs(padded, size, (uint32_t)(is_sound ? count : sizeof expected), &runs) && is_sound;
+    bool same = true;
+    for (size_t run = 1; *both_read && run < runs.ends.count; run++) {
+        for (uint32_t at = runs.ends.items[run - 1]; at < runs.ends.items[run]; at++) {
+            same &= expected[at] == runs.values.items[run];
+        }
+    }
+    dv_byte_runs_free(&runs);
+    free(padded);
     return same;
 }

@@ -11,7 +11,14 @@ typedef struct raw_png {
     size_t size;
 } raw_png;
 
-dv_bytes make_raw_png(raw_png image);
+// Level 0 stores the rows, which leaves them to libdeflate.
+dv_bytes make_raw_png(raw_png image, int level);
+
+// A bare deflate stream.
+dv_bytes deflated(const uint8_t *bytes, size_t size, int level);
+
+// Whether dv_inflate_runs gives libdeflate's bytes, or true if either declines. `*both_read` tells which.
+bool inflaters_agree(const uint8_t *stream, size_t size, bool *both_read);
 
 // Puts the right checksum after each chunk.
 void mend_png_checksums(uint8_t *bytes, size_t size);
