@@ -111,6 +111,15 @@ def print_ratios(bench: Bench, job: Job) -> None:
     print(f"| A sweep of 1,000 motion settings | {sweep.wall_s / single.wall_s:.1f} single runs |")
 
 
+def print_viewer(bench: Bench, job: Job) -> None:
+    """A viewer is judged by the clock, so these are no ratios."""
+    Bench(bench.programs, bench.scratch, 1).run(job)
+    figures = bench.json("view", bench.trace(1), "--benchmark")
+    print(f"| The viewer opens its trace | {figures['open_s']:.2f} s |")
+    print(f"| Playback, with the software renderer | {figures['playback_fps']:.0f} frames a second |")
+    print(f"| A layer change | {figures['layer_change_ms']:.0f} ms |")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("jobs", nargs="*", metavar="JOB", type=Job.parse,
@@ -123,6 +132,8 @@ def main() -> None:
         bench = Bench(options.build / "bin", Path(scratch), options.repeats)
         print_speeds(bench, options.jobs, options.baseline)
         print_ratios(bench, options.jobs[0])
+        if (bench.programs / "dryvat-viz").exists():
+            print_viewer(bench, options.jobs[0])
 
 
 if __name__ == "__main__":
