@@ -254,6 +254,7 @@ void dv_lattice_free(dv_lattice *lattice) {
     free(lattice->row_starts.items);
     free(lattice->phi.items);
     free(lattice->stencils.items);
+    free(lattice->reaches.items);
     free(lattice->lines.items);
     free(lattice->filled.items);
     free(lattice->lit.items);

@@ -18,7 +18,7 @@ typedef struct dv_node {
 // What a sweep needs of a node: its value is the source plus the weighted values of its neighbours.
 typedef struct dv_stencil {
     int32_t node, next[DV_ARMS];
-    float weight[DV_ARMS], source;
+    double weight[DV_ARMS], source;
 } dv_stencil;
 
 // While a lattice is laid: of one of its columns, the last node and the pixel row since which it is lit.
@@ -37,6 +37,7 @@ typedef struct dv_lattice {
     DV_ARRAY(int32_t) row_starts;
     DV_ARRAY(double) phi; // of each node, in square pitches
     DV_ARRAY(dv_stencil) stencils;
+    DV_ARRAY(float) reaches; // from each node to the outline along each arm, in pitches
     DV_ARRAY(dv_plumb_line) lines;
     dv_span_list filled, lit, lit_before;
 } dv_lattice;

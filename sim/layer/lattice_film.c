@@ -54,7 +54,7 @@ static void climb(const dv_lattice *lattice, int32_t index, dv_film *film) {
     film->peak_row = dv_node_row(lattice, &nodes[index]) + reach * y.slope * lattice->row_pitch;
 }
 
-static bool is_in(const dv_lattice *lattice, int32_t index, dv_window window) {
+static inline bool is_in(const dv_lattice *lattice, int32_t index, dv_window window) {
     const double column = dv_node_column(lattice, &lattice->nodes.items[index]) - window.column;
     const double row = dv_node_row(lattice, &lattice->nodes.items[index]) - window.row;
     return column >= 0 && column <= window.columns && row >= 0 && row <= window.rows;

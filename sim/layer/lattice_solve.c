@@ -7,21 +7,50 @@
 
 enum { MOST_SWEEPS = 5000 };
 
-static dv_stencil stencil_of(const dv_node *nodes, int32_t index) {
+static void make_stencil(dv_stencil *stencil, const dv_node *nodes, int32_t index) {
     const dv_node *node = &nodes[index];
-    dv_stencil stencil = {.node = index};
+    float weights[DV_ARMS];
     float diagonal = 0;
     for (int arm = 0; arm < DV_ARMS; arm++) {
-        const float well = nodes[node->next[arm]].well[arm ^ 1];
-        stencil.next[arm] = node->next[arm];
-        stencil.weight[arm] = 2 / (node->arm[arm] * (node->arm[arm] + node->arm[arm ^ 1]));
-        diagonal += well > 0 ? stencil.weight[arm] * well : stencil.weight[arm];
+        weights[arm] = 2 / (node->arm[arm] * (node->arm[arm] + node->arm[arm ^ 1]));
     }
-    stencil.source = node->well[0] > 0 ? 0 : 1 / diagonal;
     for (int arm = 0; arm < DV_ARMS; arm++) {
-        stencil.weight[arm] *= stencil.source;
+        const float well = nodes[node->next[arm]].well[arm ^ 1];
+        diagonal += well > 0 ? weights[arm] * well : weights[arm];
     }
-    return stencil;
+    const float source = node->well[0] > 0 ? 0 : 1 / diagonal;
+    stencil->node = index;
+    stencil->source = source;
+    for (int arm = 0; arm < DV_ARMS; arm++) {
+        stencil->next[arm] = node->next[arm];
+        stencil->weight[arm] = weights[arm] * source;
+    }
+}
+
+// Each of a node's two chords would give a parabola on its own. Their reciprocals add up to the solution in
+// an ellipse or a wall, and come near it in other shapes. Returns the peak.
+static double guess(dv_lattice *lattice) {
+    const dv_node *nodes = lattice->nodes.items;
+    float(*reach)[DV_ARMS] = (float(*)[DV_ARMS])lattice->reaches.items;
+    double peak = 0;
+    memset(reach[0], 0, sizeof reach[0]);
+    lattice->phi.items[0] = 0;
+    for (size_t i = 1; i < lattice->nodes.count; i++) {
+        for (int arm = DV_LEFT; arm < DV_ARMS; arm += 2) {
+            reach[i][arm] = nodes[i].well[0] > 0 ? 0 : nodes[i].arm[arm] + reach[nodes[i].next[arm]][arm];
+        }
+    }
+    for (size_t i = lattice->nodes.count - 1; i > 0; i--) {
+        for (int arm = DV_RIGHT; arm < DV_ARMS; arm += 2) {
+            reach[i][arm] = nodes[i].well[0] > 0 ? 0 : nodes[i].arm[arm] + reach[nodes[i].next[arm]][arm];
+        }
+        const float across = reach[i][DV_LEFT] * reach[i][DV_RIGHT] / 2;
+        const float down = reach[i][DV_UP] * reach[i][DV_DOWN] / 2;
+        const double phi = across > 0 ? across * down / (across + down) : 0;
+        lattice->phi.items[i] = phi;
+        peak = peak > phi ? peak : phi;
+    }
+    return peak;
 }
 
 // The best factor follows from the lowest eigenvalue, which is 1.23 / peak for a wall and 1.45 / peak for a
@@ -33,17 +62,18 @@ static double relaxation_for(double peak) {
 
 bool dv_lattice_solve(dv_lattice *lattice, double tolerance, dv_error *error) {
     const size_t count = lattice->nodes.count - 1;
-    if (!dv_resize(&lattice->phi, count + 1, error) || !dv_resize(&lattice->stencils, count, error)) {
+    if (!dv_resize(&lattice->phi, count + 1, error) || !dv_resize(&lattice->stencils, count, error) ||
+        !dv_resize(&lattice->reaches, DV_ARMS * (count + 1), error)) {
         return false;
     }
     dv_stencil *stencils = lattice->stencils.items;
     for (size_t i = 1, red = 0, black = count; i <= count; i++) {
         const dv_node *node = &lattice->nodes.items[i];
-        stencils[(node->column + node->row) % 2 ? red++ : --black] =
-            stencil_of(lattice->nodes.items, (int32_t)i);
+        make_stencil(&stencils[(node->column + node->row) % 2 ? red++ : --black], lattice->nodes.items,
+                     (int32_t)i);
     }
-    double *phi = memset(lattice->phi.items, 0, (count + 1) * sizeof *phi);
-    double peak = 1;
+    double *phi = lattice->phi.items;
+    double peak = guess(lattice);
     for (int sweep = 0; sweep < MOST_SWEEPS; sweep++) {
         const double relaxation = relaxation_for(peak);
         double largest_step = 0;
