@@ -19,6 +19,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 BASELINE_LAYERS = 12
 
+Command = list[str | Path]
+
 
 @dataclass(frozen=True)
 class Cost:
@@ -43,24 +45,24 @@ class Bench:
     scratch: Path
     repeats: int
 
-    def cost(self, program: str, *arguments: str | Path) -> Cost:
-        """The shortest of the repeats: noise only ever adds."""
-        costs = []
-        for _ in range(self.repeats):
-            start_s = time.perf_counter()
-            child = subprocess.Popen([self.programs / program, *arguments], stdout=subprocess.DEVNULL)
-            _, status, usage = os.wait4(child.pid, 0)
-            if status != 0:
-                sys.exit(f"{program} failed on {' '.join(map(str, arguments))}")
-            costs.append(Cost(time.perf_counter() - start_s, usage.ru_maxrss / 1024))
-        return min(costs, key=lambda cost: cost.wall_s)
+    def once(self, command: Command) -> Cost:
+        start_s = time.perf_counter()
+        child = subprocess.Popen([self.programs / command[0], *command[1:]], stdout=subprocess.DEVNULL)
+        _, status, usage = os.wait4(child.pid, 0)
+        if status != 0:
+            sys.exit(f"failed: {' '.join(map(str, command))}")
+        return Cost(time.perf_counter() - start_s, usage.ru_maxrss / 1024)
+
+    def costs(self, *commands: Command) -> list[Cost]:
+        """They take turns, so that a slow spell hits all alike. The shortest counts: noise only ever adds."""
+        rounds = [[self.once(command) for command in commands] for _ in range(self.repeats)]
+        return [min(costs, key=lambda cost: cost.wall_s) for costs in zip(*rounds)]
 
     def trace(self, threads: int) -> Path:
         return self.scratch / f"{threads}.h5"
 
-    def run(self, job: Job, *options: str, threads: int = 1) -> Cost:
-        return self.cost("dryvat", "run", job.path, *job.options, *options, "--threads", str(threads), "-o",
-                         self.trace(threads))
+    def run_of(self, job: Job, *options: str, threads: int = 1) -> Command:
+        return ["dryvat", "run", job.path, *job.options, *options, "--threads", str(threads), "-o", self.trace(threads)]
 
     def json(self, *arguments: str | Path) -> dict:
         return json.loads(subprocess.check_output([self.programs / "dryvat", *arguments, "--json"]))
@@ -78,8 +80,8 @@ def print_speeds(bench: Bench, jobs: list[Job], baseline: Path | None) -> None:
     print("| Job | One thread, s | Baseline, s | Times as fast | Floor, s | Times the floor | Peak, MB "
           "| Two threads, times as fast | Same trace |\n" + "|---" * 9 + "|")
     for job in jobs:
-        one, two = bench.run(job), bench.run(job, threads=2)
-        floor_s = bench.cost("dryvat-floor", job.path).wall_s
+        one, two, floor = bench.costs(bench.run_of(job), bench.run_of(job, threads=2), ["dryvat-floor", job.path])
+        floor_s = floor.wall_s
         slow_s = baseline_s(bench, baseline, job) if baseline else float("nan")
         same = filecmp.cmp(bench.trace(1), bench.trace(2), shallow=False)
         print(f"| {job.path.name} | {one.wall_s:.2f} | {slow_s:.0f} | {slow_s / one.wall_s:.0f} | {floor_s:.2f} "
@@ -99,21 +101,21 @@ def thinned(job: Job, step: int, target: Path) -> Job:
 
 def print_ratios(bench: Bench, job: Job) -> None:
     print(f"\n| On {job.path.name} | |\n|---|---|")
-    few, many = (bench.run(thinned(job, step, bench.scratch / "layers.zip")) for step in (10, 1))
+    few, many = bench.costs(*(bench.run_of(thinned(job, step, bench.scratch / f"{step}.zip")) for step in (10, 1)))
     print(f"| Ten times the layers: time | {many.wall_s / few.wall_s:.1f} times |")
     print(f"| Ten times the layers: memory | {many.peak_mb / few.peak_mb:.2f} times |")
-    without_flow, single = bench.run(job, "--set", "vat.flow_model=off"), bench.run(job)
+    without_flow, single = bench.costs(bench.run_of(job, "--set", "vat.flow_model=off"), bench.run_of(job))
     print(f"| The flow model adds | {100 * (single.wall_s / without_flow.wall_s - 1):.0f} % |")
-    sweep = Bench(bench.programs, bench.scratch, 1).cost(
+    sweep = bench.once([
         "dryvat", "sweep", job.path, *job.options, "--threads", "1", "-o", bench.scratch / "sweep.csv",
         "--vary", "process.lift_mm=2:8:10", "--vary", "process.lift_speed_mm_s=0.5:3:10",
-        "--vary", "process.rest_s=0:2:10")
+        "--vary", "process.rest_s=0:2:10"])
     print(f"| A sweep of 1,000 motion settings | {sweep.wall_s / single.wall_s:.1f} single runs |")
 
 
 def print_viewer(bench: Bench, job: Job) -> None:
     """A viewer is judged by the clock, so these are no ratios."""
-    Bench(bench.programs, bench.scratch, 1).run(job)
+    bench.once(bench.run_of(job))
     figures = bench.json("view", bench.trace(1), "--benchmark")
     print(f"| The viewer opens its trace | {figures['open_s']:.2f} s |")
     print(f"| Playback, with the software renderer | {figures['playback_fps']:.0f} frames a second |")
@@ -126,7 +128,7 @@ def main() -> None:
                         default=[Job(ROOT / "scenarios/jobs/rook.sl1s", ())])
     parser.add_argument("--baseline", type=Path, metavar="SCRIPT", help="a dense pipeline to compare with")
     parser.add_argument("--build", type=Path, default=ROOT / "build", help="the build folder")
-    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--repeats", type=int, default=5)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(options.build / "bin", Path(scratch), options.repeats)
