@@ -136,7 +136,7 @@ static void guess_terrace(const estimator *work, const dv_pillar *first, int col
     }
     const double rise_in = level - round(level_of(work, before));
     const double rise_out = after ? round(level_of(work, after)) - level : 0;
-    if (rise_in * rise_out <= 0 || (width > 1 && rise_in * rise_out > (width == 2 ? 2 : 1))) {
+    if (!after || rise_in * rise_out <= 0 || (width > 1 && rise_in * rise_out > (width == 2 ? 2 : 1))) {
         return;
     }
     // Anti-aliasing tells where in its two pixels a stair's edge lies.
