@@ -109,9 +109,8 @@ TEST(a_damaged_or_newer_baseline_is_bad_input) {
 
 static uint8_t paint_ragged(int layer, int column, int row, const void *context) {
     (void)context;
-    return column < 2 || row < 2 || row > 4 + layer % 5 || column > 4 + layer % 7 ? 0
-           : column == 2 ? (uint8_t)(200 + layer % 53)
-                         : 255;
+    const int gray = column == 2 ? 200 + layer % 53 : 255;
+    return (uint8_t)(column < 2 || row < 2 || row > 4 + layer % 5 || column > 4 + layer % 7 ? 0 : gray);
 }
 
 TEST(a_tall_job_whose_layers_all_differ_has_a_small_baseline) {
