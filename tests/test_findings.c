@@ -204,7 +204,7 @@ TEST(a_thin_pin_is_lost_and_a_thick_one_is_not) {
 
 static uint8_t paint_graded(int layer, int column, int row, const void *context) {
     (void)layer, (void)context;
-    return column >= 10 && column < 60 && row >= 10 && row < 50 ? (uint8_t)(110 + column + row % 2) : 0;
+    return (uint8_t)(column >= 10 && column < 60 && row >= 10 && row < 50 ? 110 + column + row % 2 : 0);
 }
 
 // A gray that falls from full to dark over 8 pixels.
