@@ -1,4 +1,4 @@
-// Photon, CTB, GOO and Anycubic files, from small ones written here. Times are added up by hand.
+// Photon, CTB, GOO and Anycubic files, from small ones written here. Times come from closed forms.
 #include "support/opened.h"
 #include "support/sliced.h"
 

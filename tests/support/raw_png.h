@@ -1,4 +1,4 @@
-// PNG files put together by hand, so that a test chooses every byte of their rows.
+// PNG files put together from their chunks, so that a test chooses every byte of their rows.
 #pragma once
 
 #include "layer/mask.h"
