@@ -241,9 +241,11 @@ TEST(a_cup_counts_although_later_light_fills_it) {
     dv_result_free(result);
 }
 
+// One inner wall has an anti-aliased edge, which grows the most, and from wall to wall.
 TEST(a_rim_that_grows_inside_a_frame_is_no_gap) {
-    assert_clean(print((const box[]){{1, 6, 10, 10, 60, 50, 255}, {1, 6, 16, 16, 48, 38, 0}, {0}}, 6,
-                       KNOWN "process.exposure_s=40 projector.blur_sigma_um=12"));
+    const box frame[] = {
+        {1, 6, 10, 10, 60, 50, 255}, {1, 6, 16, 16, 48, 38, 0}, {1, 6, 16, 16, 1, 38, 100}, {0}};
+    assert_clean(print(frame, 6, KNOWN "process.exposure_s=40"));
 }
 
 TEST(a_port_through_a_thin_wall_closes_and_a_dim_solid_is_no_gap) {
